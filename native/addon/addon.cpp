@@ -1,0 +1,91 @@
+// The addon's entry points. src/backends/native/addon.ts declares them for TypeScript.
+
+#include <napi.h>
+
+#include <cstdint>
+#include <limits>
+
+#include "addon/arguments.h"
+#include "addon/background.h"
+#include "kernels/history_sum.h"
+#include "runtime/dispatch.h"
+#include "runtime/scratch.h"
+
+namespace hpfracc {
+namespace {
+
+// Changes whenever an entry point or a plan format does, so that a stale binary is never used.
+constexpr const char* kInterface = "hpfracc-1";
+
+HistoryJob readHistoryJob(Arguments& arguments) {
+  const HistoryJob job{.plan = HistoryPlan(arguments.doubles("plan")),
+                       .input = arguments.doubles("input"),
+                       .output = arguments.doubles("output"),
+                       .length = arguments.integer("length", 1, kMaxCapacity),
+                       .stride = arguments.integer("stride", 1, kMaxCapacity),
+                       .scale = arguments.number("scale"),
+                       .spectrum = arguments.optionalDoubles("spectrum"),
+                       .fillSpectrum = arguments.boolean("fillSpectrum")};
+  job.check();
+  return job;
+}
+
+Napi::Value runHistorySum(const Napi::CallbackInfo& info) {
+  Arguments arguments(info);
+  const HistoryJob job = readHistoryJob(arguments);
+  const KernelTable& kernels = arguments.instructionSet();
+  const Team team = Background::of(info.Env()).team(arguments.threads());
+  return Napi::Boolean::New(info.Env(), historySum(job, kernels, team));
+}
+
+Napi::Value startHistorySum(const Napi::CallbackInfo& info) {
+  Arguments arguments(info);
+  const HistoryJob job = readHistoryJob(arguments);
+  const KernelTable& kernels = arguments.instructionSet();
+  const std::size_t threads = arguments.threads();
+  const auto work = [job, &kernels](const Team& team) { return historySum(job, kernels, team); };
+  return Napi::Number::New(
+      info.Env(), Background::of(info.Env()).start(info, arguments.function("done"), threads, work));
+}
+
+Napi::Value cancel(const Napi::CallbackInfo& info) {
+  const std::size_t id =
+      Arguments(info).integer("job", 0, std::numeric_limits<std::uint32_t>::max());
+  Background::of(info.Env()).cancel(static_cast<std::uint32_t>(id));
+  return info.Env().Undefined();
+}
+
+Napi::Value prepareFresh(const Napi::CallbackInfo& info) {
+  const auto array = Arguments(info).doubles("array");
+  adviseHugePages(array.data(), array.size_bytes());
+  return info.Env().Undefined();
+}
+
+// No C++ exception may reach Node.
+template <Napi::Value (*Entry)(const Napi::CallbackInfo&)>
+Napi::Value guarded(const Napi::CallbackInfo& info) {
+  try {
+    return Entry(info);
+  } catch (...) {
+    throw toJsError(info.Env(), std::current_exception());
+  }
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  Background::install(env);
+  Napi::Array names = Napi::Array::New(env);
+  for (const KernelTable* table : supportedKernels()) names.Set(names.Length(), table->name);
+  exports.Set("interface", kInterface);
+  exports.Set("instructionSets", names);
+  exports.Set("historySum", Napi::Function::New<guarded<runHistorySum>>(env));
+  exports.Set("startHistorySum", Napi::Function::New<guarded<startHistorySum>>(env));
+  exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));
+  exports.Set("prepareFresh", Napi::Function::New<guarded<prepareFresh>>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(hpfracc, initialise)
+
+}  // namespace hpfracc

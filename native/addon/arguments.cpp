@@ -1,0 +1,90 @@
+#include "addon/arguments.h"
+
+#include <cmath>
+#include <new>
+#include <stdexcept>
+#include <string>
+
+#include "runtime/dispatch.h"
+
+namespace hpfracc {
+namespace {
+
+void expect(bool condition, const char* expected, const char* name) {
+  if (!condition) {
+    throw std::invalid_argument(std::string("Expected ") + expected + " for " + name);
+  }
+}
+
+Napi::Error withCode(Napi::Error error, const char* code) {
+  error.Set("code", code);
+  return error;
+}
+
+}  // namespace
+
+std::span<double> Arguments::doubles(const char* name) {
+  napi_typedarray_type type{};
+  std::size_t length = 0;
+  void* data = nullptr;
+  const napi_status status =
+      napi_get_typedarray_info(info_.Env(), next(), &type, &length, &data, nullptr, nullptr);
+  expect(status == napi_ok && type == napi_float64_array, "a Float64Array", name);
+  return {static_cast<double*>(data), length};
+}
+
+std::span<double> Arguments::optionalDoubles(const char* name) {
+  if (!info_[position_].IsUndefined()) return doubles(name);
+  ++position_;
+  return {};
+}
+
+double Arguments::number(const char* name) {
+  double value = 0;
+  expect(napi_get_value_double(info_.Env(), next(), &value) == napi_ok, "a number", name);
+  return value;
+}
+
+std::size_t Arguments::integer(const char* name, std::size_t least, std::size_t most) {
+  const double value = number(name);
+  expect(value >= static_cast<double>(least) && value <= static_cast<double>(most) &&
+             value == std::floor(value),
+         "an integer in range", name);
+  return static_cast<std::size_t>(value);
+}
+
+bool Arguments::boolean(const char* name) {
+  bool value = false;
+  expect(napi_get_value_bool(info_.Env(), next(), &value) == napi_ok, "a boolean", name);
+  return value;
+}
+
+Napi::Function Arguments::function(const char* name) {
+  const Napi::Value value = next();
+  expect(value.IsFunction(), "a function", name);
+  return value.As<Napi::Function>();
+}
+
+const KernelTable& Arguments::instructionSet() {
+  const auto tables = supportedKernels();
+  return *tables[integer("instructionSet", 0, tables.size() - 1)];
+}
+
+std::size_t Arguments::threads() { return integer("threads", 1, 1024); }
+
+Napi::Error toJsError(Napi::Env env, const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const Napi::Error& error) {
+    return error;
+  } catch (const std::invalid_argument& error) {
+    return withCode(Napi::TypeError::New(env, error.what()), "ERR_HPFRACC_NATIVE");
+  } catch (const std::bad_alloc&) {
+    return withCode(Napi::RangeError::New(env, "Not enough memory for the kernel's work space"),
+                    "ERR_HPFRACC_OUT_OF_MEMORY");
+  } catch (const std::exception& error) {
+    return withCode(Napi::Error::New(env, error.what()), "ERR_HPFRACC_NATIVE");
+  }
+}
+
+}  // namespace hpfracc

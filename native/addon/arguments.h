@@ -1,0 +1,37 @@
+#pragma once
+
+#include <napi.h>
+
+#include <cstddef>
+#include <exception>
+#include <span>
+
+#include "kernels/kernel_table.h"
+
+namespace hpfracc {
+
+// Reads the arguments of a call from left to right. A wrong one throws std::invalid_argument.
+class Arguments {
+ public:
+  explicit Arguments(const Napi::CallbackInfo& info) : info_(info) {}
+
+  std::span<double> doubles(const char* name);
+  std::span<double> optionalDoubles(const char* name);
+  double number(const char* name);
+  std::size_t integer(const char* name, std::size_t least, std::size_t most);
+  bool boolean(const char* name);
+  Napi::Function function(const char* name);
+  const KernelTable& instructionSet();
+  std::size_t threads();
+
+ private:
+  Napi::Value next() { return info_[position_++]; }
+
+  const Napi::CallbackInfo& info_;
+  std::size_t position_ = 0;
+};
+
+// The JS error, with its stable code, for a C++ exception.
+Napi::Error toJsError(Napi::Env env, const std::exception_ptr& failure);
+
+}  // namespace hpfracc

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "kernels/history_plan.h"
+#include "kernels/series.h"
+#include "runtime/team.h"
+
+namespace hpfracc {
+
+// The kernels compiled for one instruction set. A sum returns whether every result is finite.
+struct KernelTable {
+  const char* name;
+  bool (*directSum)(const Series&, const Team&);
+  bool (*multipoleSum)(const Series&, const Team&);
+  bool (*fftSum)(const Series&, const double* spectrum, const Team&);
+  // Writes 2·capacity values, in an order that only this table's fftSum understands.
+  void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
+};
+
+}  // namespace hpfracc

@@ -1,0 +1,22 @@
+#pragma once
+
+// The kernels in this folder are compiled once for each instruction set. They include only each
+// other: see runtime/target.h, which supplies the rest.
+
+#include "kernels/vector/direct.h"
+#include "kernels/vector/fft_sum.h"
+#include "kernels/vector/multipole.h"
+
+namespace hpfracc {
+namespace {
+
+consteval KernelTable kernelTable(const char* name) {
+  return {.name = name,
+          .directSum = directSum,
+          .multipoleSum = multipoleSum,
+          .fftSum = fftSum,
+          .transformWeights = transformWeights};
+}
+
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,89 @@
+#pragma once
+
+// The sum as written, in blocks of outputs and of lags.
+
+#include "kernels/vector/source.h"
+
+namespace hpfracc {
+namespace {
+
+constexpr std::size_t kDirectVectors = 8;
+constexpr std::size_t kDirectStrip = kDirectVectors * kLanes;
+constexpr std::size_t kDirectOutputs = 1024;
+// Each block of lags is summed apart, so rounding grows with N / 512 additions rather than N.
+constexpr std::size_t kDirectLags = 512;
+
+// Adds `Count` lags, a register's width apart. They meet the same registers of x, so each
+// unaligned load serves several products.
+template <std::size_t Count>
+HPFRACC_INLINE void addLags(Vec (&sums)[kDirectVectors], const double* w, const double* x) {
+  Vec weights[Count];
+  HPFRACC_UNROLL
+  for (std::size_t k = 0; k < Count; ++k) weights[k] = broadcast(w[k * kLanes]);
+  const double* first = x - (Count - 1) * kLanes;
+  HPFRACC_UNROLL
+  for (std::size_t v = 0; v < kDirectVectors + Count - 1; ++v) {
+    const Vec values = load(first + v * kLanes);
+    HPFRACC_UNROLL
+    for (std::size_t k = 0; k < Count; ++k) {
+      const std::size_t target = v + k - (Count - 1);  // Wraps round when it is out of range.
+      if (target < kDirectVectors) sums[target] = mulAdd(weights[k], values, sums[target]);
+    }
+  }
+}
+
+// y[n] += Σ w[k]·x[n − k] over k < lags, for one strip of n. The far, small terms go first.
+inline void addStrip(const double* w, std::size_t lags, const double* x, double* y) {
+  constexpr std::size_t kGroup = 4 * kLanes;
+  Vec sums[kDirectVectors]{};
+  std::size_t k = lags;
+  while (k % kGroup != 0) {
+    --k;
+    addLags<1>(sums, w + k, x - k);
+  }
+  while (k > 0) {
+    k -= kGroup;
+    for (std::size_t lag = k + kLanes; lag-- > k;) addLags<4>(sums, w + lag, x - lag);
+  }
+  HPFRACC_UNROLL
+  for (std::size_t v = 0; v < kDirectVectors; ++v) {
+    store(y + v * kLanes, load(y + v * kLanes) + sums[v]);
+  }
+}
+
+inline bool sumDirectBlock(const Series& series, std::size_t begin) {
+  alignas(64) double x[kDirectLags + kDirectOutputs + kSourceMargin];
+  alignas(64) double y[kDirectOutputs];
+  const std::size_t count =
+      std::min(kDirectOutputs, divideUp(series.length - begin, kDirectStrip) * kDirectStrip);
+  const std::size_t reach = std::min(series.plan.taps, begin + count);
+  std::fill_n(y, count, 0.0);
+  for (std::size_t block = divideUp(reach, kDirectLags); block-- > 0;) {
+    const std::size_t nearest = block * kDirectLags;
+    const std::size_t lags = std::min(kDirectLags, reach - nearest);
+    // Outputs before index `nearest` have no terms in this block.
+    const std::size_t first = std::max(begin, nearest);
+    const std::size_t before = divideUp(lags, 8) * 8;
+    loadSource(series, before, first - nearest, begin + count - nearest, x);
+    for (std::size_t n = first; n < begin + count; n += kDirectStrip) {
+      addStrip(series.plan.weights + nearest, std::min(lags, n + kDirectStrip - nearest),
+               x + before + (n - first), y + (n - begin));
+    }
+  }
+  return writeResults(series, y, begin, begin + count);
+}
+
+inline bool directSum(const Series& series, const Team& team) {
+  if (series.length <= kDirectOutputs) return sumDirectBlock(series, 0);
+  const std::size_t blocks = divideUp(series.length, kDirectOutputs);
+  std::atomic<bool> finite{true};
+  team.share(blocks, [&](Tasks& tasks) {
+    for (std::size_t block = 0; tasks.next(block);) {
+      if (!sumDirectBlock(series, block * kDirectOutputs)) finite = false;
+    }
+  });
+  return finite;
+}
+
+}  // namespace
+}  // namespace hpfracc

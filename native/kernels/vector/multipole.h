@@ -1,0 +1,158 @@
+#pragma once
+
+// The multipole sum, in one pass over the series. Each chunk climbs its own subtree, meets the
+// earlier chunks in a short ordered step, and descends, all within the cache. Threads take chunks
+// in turn, so no work is repeated and the arithmetic is the same for any number of them.
+
+#include "kernels/vector/source.h"
+#include "kernels/vector/tree.h"
+
+namespace hpfracc {
+namespace {
+
+constexpr std::size_t kChunkLevels = 7;
+constexpr std::size_t kChunkLeaves = std::size_t{1} << kChunkLevels;
+constexpr std::size_t kChunkSize = kChunkLeaves * kLeafSize;
+
+// The sums of each leaf: its locals, then the leaf before it, then its own samples.
+template <std::size_t P>
+struct LeafSums {
+  const double* locals;
+  const double* nodesToLeaf;
+  const double* previousLeaves;
+  const double* weights;  // Preceded by kLeafSize zeros.
+
+  template <class TileType>
+  HPFRACC_INLINE void addTo(TileType& tile, std::size_t row, std::size_t column) const {
+    tile.add(Matrix{locals, P}.from(row, 0), Matrix{nodesToLeaf, kLeafSize}.from(0, column), P);
+    const Matrix x = Matrix{previousLeaves, kLeafSize}.from(row, 0);
+    const std::size_t earlier = kLeafSize + column;
+    tile.add(x, Matrix{weights + earlier, -1}, earlier);
+    tile.addTriangle(x.from(0, earlier), Matrix{weights, -1});
+  }
+};
+
+// What a chunk needs of all those before it.
+template <std::size_t P>
+struct History {
+  explicit History(const Series& series) : upper(series, kChunkLevels) {}
+
+  Turnstile turnstile;
+  UpperTree<P> upper;
+  double lastPairs[kChunkLevels][2 * P];
+};
+
+// One thread's working memory, and the three steps of a chunk.
+template <std::size_t P>
+class Chunk {
+ public:
+  explicit Chunk(const Series& series)
+      : series_(series),
+        levels_(std::min(kChunkLevels, levelsFor(series.length))),
+        scratch_(kSourceDoubles + 2 * kTreeDoubles) {
+    std::fill_n(weights_, kLeafSize, 0.0);
+    std::copy_n(series.plan.weights, 2 * kLeafSize, weights_ + kLeafSize);
+  }
+
+  void ascend(std::size_t index) {
+    index_ = index;
+    begin_ = index * kChunkSize;
+    leaves_ = std::min(kChunkLeaves, divideUp(series_.length - begin_, kLeafSize));
+    loadSource(series_, kLeafSize, begin_, begin_ + leaves_ * kLeafSize, source());
+    const HistoryPlan& plan = series_.plan;
+    multiply<P>(Moments<P, kLeafSize>{source() + kLeafSize, plan.leafToNodes}, leaves_, moments(0));
+    // An incomplete pair lies at the end of the series, where nothing depends on its moments.
+    for (std::size_t level = 0; level < levels_; ++level) {
+      mergePairs<P>(plan, moments(level), leaves_ >> (level + 1), moments(level + 1));
+    }
+  }
+
+  void meet(History<P>& history) {
+    const bool more = begin_ + kChunkSize < series_.length;
+    for (std::size_t level = 0; level < levels_; ++level) {
+      double* before = moments(level) - 2 * P;
+      if (index_ == 0) {
+        std::fill_n(before, 2 * P, 0.0);
+      } else {
+        std::copy_n(history.lastPairs[level], 2 * P, before);
+      }
+      if (more) std::copy_n(before + (kChunkLeaves >> level) * P, 2 * P, history.lastPairs[level]);
+    }
+    if (!more) std::fill_n(moments(kChunkLevels), P, 0.0);
+    history.upper.advance(index_, moments(kChunkLevels), locals(levels_));
+  }
+
+  bool descend() {
+    for (std::size_t level = levels_; level-- > 0;) {
+      descendLevel<P>(series_, level, index_ * (kChunkLeaves >> (level + 1)),
+                      divideUp(leaves_, std::size_t{2} << level), locals(level + 1),
+                      moments(level) - 2 * P, locals(level));
+    }
+    if (levels_ == 0) std::fill_n(locals(0), 2 * P, 0.0);
+
+    // A few leaves at a time, so that writing them out overlaps with the next products.
+    constexpr std::size_t kBatch = 8;
+    alignas(64) double sums[kBatch * kLeafSize];
+    bool finite = true;
+    for (std::size_t leaf = 0; leaf < leaves_; leaf += kBatch) {
+      const std::size_t count = std::min(kBatch, leaves_ - leaf);
+      const LeafSums<P> product{locals(0) + leaf * P, series_.plan.nodesToLeaf,
+                                source() + leaf * kLeafSize, weights_ + kLeafSize};
+      multiply<kLeafSize>(product, count, sums);
+      const std::size_t first = begin_ + leaf * kLeafSize;
+      finite &= writeResults(series_, sums, first, first + count * kLeafSize);
+    }
+    return finite;
+  }
+
+ private:
+  static constexpr std::size_t kSourceDoubles = kLeafSize + kChunkSize + kSourceMargin;
+  static constexpr std::size_t kTreeDoubles = 2 * P * (kChunkLeaves + kChunkLevels + 1);
+
+  // The boxes of a level lie in a row, after room for the pair that precedes the chunk.
+  static std::size_t offset(std::size_t level) {
+    return 2 * P * (kChunkLeaves - (kChunkLeaves >> level) + level + 1);
+  }
+  [[nodiscard]] double* source() const { return scratch_.data(); }
+  [[nodiscard]] double* moments(std::size_t level) const {
+    return source() + kSourceDoubles + offset(level);
+  }
+  [[nodiscard]] double* locals(std::size_t level) const { return moments(level) + kTreeDoubles; }
+
+  const Series& series_;
+  std::size_t levels_;
+  Scratch scratch_;
+  alignas(64) double weights_[3 * kLeafSize];
+  std::size_t index_ = 0;
+  std::size_t begin_ = 0;
+  std::size_t leaves_ = 0;
+};
+
+template <std::size_t P>
+bool sumTree(const Series& series, const Team& team) {
+  History<P> history(series);
+  std::atomic<bool> finite{true};
+  team.share(divideUp(series.length, kChunkSize), [&](Tasks& tasks) {
+    Chunk<P> chunk(series);
+    for (std::size_t index = 0; tasks.next(index);) {
+      chunk.ascend(index);
+      history.turnstile.pass(index, [&] { chunk.meet(history); });
+      if (!chunk.descend()) finite = false;
+    }
+  });
+  return finite;
+}
+
+inline bool multipoleSum(const Series& series, const Team& team) {
+  switch (series.plan.nodes) {
+    case 12:
+      return sumTree<12>(series, team);
+    case 16:
+      return sumTree<16>(series, team);
+    default:
+      return sumTree<24>(series, team);
+  }
+}
+
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,109 @@
+#pragma once
+
+#include "kernels/vector/simd.h"
+
+namespace hpfracc {
+namespace {
+
+// A row-major matrix. A stride of −1 makes a Toeplitz matrix of a plain array.
+struct Matrix {
+  const double* data;
+  std::ptrdiff_t stride;
+
+  [[nodiscard]] HPFRACC_INLINE Matrix from(std::size_t row, std::size_t column) const {
+    return {data + static_cast<std::ptrdiff_t>(row) * stride + column, stride};
+  }
+};
+
+// A block of a matrix product, held in registers. Each entry is summed in the same order whatever
+// the shape of the tile, so the way a product is cut up never changes its result.
+template <std::size_t Rows, std::size_t Columns>
+class Tile {
+ public:
+  // Adds a·b over `depth` terms. The rows of b must be zero before column `From`.
+  template <std::size_t From = 0>
+  HPFRACC_INLINE void add(Matrix a, Matrix b, std::size_t depth) {
+    if constexpr (From < Columns) {
+      for (std::size_t k = 0; k < depth; ++k) {
+        const double* row = b.from(k, 0).data;
+        Vec factors[kVectors];
+        HalfVec half{};
+        HPFRACC_UNROLL
+        for (std::size_t v = From / kLanes; v < kVectors; ++v) factors[v] = load(row + v * kLanes);
+        if constexpr (kHalf) half = loadHalf(row + kVectors * kLanes);
+        HPFRACC_UNROLL
+        for (std::size_t r = 0; r < Rows; ++r) {
+          const Vec value = broadcast(*a.from(r, k).data);
+          HPFRACC_UNROLL
+          for (std::size_t v = From / kLanes; v < kVectors; ++v) {
+            sums_[r][v] = mulAdd(value, factors[v], sums_[r][v]);
+          }
+          if constexpr (kHalf) halves_[r] = mulAdd(value, half, halves_[r]);
+        }
+      }
+    }
+  }
+
+  // Adds a·b for a square upper triangular b, skipping the registers that hold only its zeros.
+  template <std::size_t From = 0>
+  HPFRACC_INLINE void addTriangle(Matrix a, Matrix b) {
+    if constexpr (From < Columns) {
+      add<From>(a.from(0, From), b.from(From, 0), kLanes);
+      addTriangle<From + kLanes>(a, b);
+    }
+  }
+
+  HPFRACC_INLINE void write(double* to, std::size_t stride) const {
+    HPFRACC_UNROLL
+    for (std::size_t r = 0; r < Rows; ++r) {
+      HPFRACC_UNROLL
+      for (std::size_t v = 0; v < kVectors; ++v) store(to + r * stride + v * kLanes, sums_[r][v]);
+      if constexpr (kHalf) store(to + r * stride + kVectors * kLanes, halves_[r]);
+    }
+  }
+
+ private:
+  static constexpr std::size_t kVectors = Columns / kLanes;
+  static constexpr bool kHalf = Columns % kLanes != 0;
+
+  Vec sums_[Rows][kVectors]{};
+  HalfVec halves_[Rows]{};
+};
+
+// The columns of a tile: as many as divide `width` and leave registers for four rows.
+consteval std::size_t tileColumns(std::size_t width) {
+  const std::size_t most = (kRegisters - 1) / 5 * kLanes;
+  if (width <= most) return width;
+  std::size_t columns = most;
+  while (width % columns != 0) columns -= kLanes;
+  return columns;
+}
+
+// Eight independent sums keep the multiply-add units busy, and more rows save loads.
+consteval std::size_t tileRows(std::size_t columns) {
+  const std::size_t vectors = (columns + kLanes - 1) / kLanes;
+  return vectors * 9 < kRegisters ? 8 : 4;
+}
+
+template <std::size_t Rows, std::size_t Width, class Product>
+HPFRACC_INLINE void multiplyRows(const Product& product, std::size_t row, double* to) {
+  constexpr std::size_t kColumns = tileColumns(Width);
+  for (std::size_t column = 0; column < Width; column += kColumns) {
+    Tile<Rows, kColumns> tile;
+    product.addTo(tile, row, column);
+    tile.write(to + row * Width + column, Width);
+  }
+}
+
+// Writes a [rows, Width] product, whose addTo(tile, row, column) sums the tile at that corner.
+template <std::size_t Width, class Product>
+void multiply(const Product product, std::size_t rows, double* to) {
+  constexpr std::size_t kRows = tileRows(tileColumns(Width));
+  std::size_t row = 0;
+  for (; row + kRows <= rows; row += kRows) multiplyRows<kRows, Width>(product, row, to);
+  for (; row + 2 <= rows; row += 2) multiplyRows<2, Width>(product, row, to);
+  if (row < rows) multiplyRows<1, Width>(product, row, to);
+}
+
+}  // namespace
+}  // namespace hpfracc

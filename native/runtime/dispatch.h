@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "kernels/kernel_table.h"
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define HPFRACC_X86 1
+#endif
+
+namespace hpfracc {
+
+// The kernels that this CPU and operating system can run, slowest first.
+std::span<const KernelTable* const> supportedKernels();
+
+// One for each target_*.cpp. Reading a table runs none of its instructions.
+extern const KernelTable kBaselineKernels;
+#ifdef HPFRACC_X86
+extern const KernelTable kAvx2Kernels;
+extern const KernelTable kAvx512Kernels;
+#endif
+
+}  // namespace hpfracc

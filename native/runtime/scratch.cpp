@@ -1,0 +1,108 @@
+#include "runtime/scratch.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <mutex>
+#include <new>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace hpfracc {
+namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kKeptDoubles = (std::size_t{40} << 20) / sizeof(double);
+
+std::align_val_t alignmentFor(std::size_t doubles) {
+  return std::align_val_t{doubles * sizeof(double) >= kHugePage ? kHugePage : 64};
+}
+
+// Freed blocks, oldest first.
+class Shelf {
+ public:
+  void clear() {
+    const std::scoped_lock lock(mutex_);
+    while (count_ > 0) freeOldest();
+  }
+
+  double* take(std::size_t capacity) {
+    const std::scoped_lock lock(mutex_);
+    for (std::size_t i = count_; i-- > 0;) {
+      if (blocks_[i].capacity == capacity) return remove(i).data;
+    }
+    return nullptr;
+  }
+
+  bool keep(double* data, std::size_t capacity) {
+    const std::scoped_lock lock(mutex_);
+    if (capacity > kKeptDoubles) return false;
+    while (count_ == blocks_.size() || doubles_ + capacity > kKeptDoubles) freeOldest();
+    blocks_[count_++] = {.data = data, .capacity = capacity};
+    doubles_ += capacity;
+    return true;
+  }
+
+ private:
+  struct Block {
+    double* data;
+    std::size_t capacity;
+  };
+
+  Block remove(std::size_t index) {
+    const Block block = blocks_[index];
+    std::copy(blocks_.data() + index + 1, blocks_.data() + count_, blocks_.data() + index);
+    --count_;
+    doubles_ -= block.capacity;
+    return block;
+  }
+
+  void freeOldest() {
+    const Block block = remove(0);
+    ::operator delete(block.data, alignmentFor(block.capacity));
+  }
+
+  std::mutex mutex_;
+  std::array<Block, 128> blocks_{};
+  std::size_t count_ = 0;
+  std::size_t doubles_ = 0;
+};
+
+// Never destroyed: jobs may still be running while the process exits.
+Shelf& shelf() {
+  alignas(Shelf) static std::array<std::byte, sizeof(Shelf)> storage;
+  static auto* const instance = new (storage.data()) Shelf();
+  return *instance;
+}
+
+}  // namespace
+
+Scratch::Scratch(std::size_t doubles)
+    : capacity_(doubles > kKeptDoubles ? doubles : std::bit_ceil(doubles)) {
+  data_ = shelf().take(capacity_);
+  if (data_ != nullptr) return;
+  const std::size_t bytes = capacity_ * sizeof(double);
+  data_ = static_cast<double*>(::operator new(bytes, alignmentFor(capacity_)));
+  adviseHugePages(data_, bytes);
+}
+
+Scratch::~Scratch() {
+  if (!shelf().keep(data_, capacity_)) ::operator delete(data_, alignmentFor(capacity_));
+}
+
+void Scratch::releaseKept() { shelf().clear(); }
+
+void adviseHugePages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const std::size_t skipped = (0 - reinterpret_cast<std::uintptr_t>(data)) % kHugePage;
+  if (bytes < skipped + kHugePage) return;
+  // A refusal only leaves the ordinary pages in place.
+  madvise(static_cast<char*>(data) + skipped, (bytes - skipped) / kHugePage * kHugePage,
+          MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace hpfracc

@@ -1,0 +1,10 @@
+#include "runtime/target.h"
+
+#ifdef HPFRACC_X86
+#define HPFRACC_VECTOR_BITS 256
+HPFRACC_BEGIN_TARGET("avx2,fma")
+#include "kernels/vector/all.h"
+HPFRACC_END_TARGET
+
+constinit const hpfracc::KernelTable hpfracc::kAvx2Kernels = kernelTable("avx2");
+#endif

@@ -1,0 +1,10 @@
+#include "runtime/target.h"
+
+#ifdef HPFRACC_X86
+#define HPFRACC_VECTOR_BITS 512
+HPFRACC_BEGIN_TARGET("avx2,fma,avx512f,avx512dq,avx512vl")
+#include "kernels/vector/all.h"
+HPFRACC_END_TARGET
+
+constinit const hpfracc::KernelTable hpfracc::kAvx512Kernels = kernelTable("avx512");
+#endif

@@ -1,0 +1,43 @@
+/** What a cached entry costs beyond its own bytes: key, map slot and object headers. */
+const ENTRY_OVERHEAD = 512;
+
+/** Keeps the most recently used values, up to a total size. A larger value is not kept. */
+export class ByteBoundedCache<Value extends { readonly bytes: number }> {
+  private readonly entries = new Map<string, Value>();
+  private bytes = 0;
+
+  constructor(private readonly maxBytes: number) {}
+
+  get(key: string): Value | undefined {
+    const value = this.entries.get(key);
+    if (value !== undefined) {
+      this.entries.delete(key);
+      this.entries.set(key, value);
+    }
+    return value;
+  }
+
+  /** Returns whether the value was kept. */
+  set(key: string, value: Value): boolean {
+    this.delete(key);
+    const size = value.bytes + ENTRY_OVERHEAD;
+    if (size > this.maxBytes) return false;
+    if (this.bytes + size > this.maxBytes) {
+      // Evicting an eighth at a time keeps the walk from the oldest key off most insertions.
+      for (const oldest of this.entries.keys()) {
+        if (this.bytes + size <= 0.875 * this.maxBytes) break;
+        this.delete(oldest);
+      }
+    }
+    this.entries.set(key, value);
+    this.bytes += size;
+    return true;
+  }
+
+  private delete(key: string): void {
+    const value = this.entries.get(key);
+    if (value === undefined) return;
+    this.entries.delete(key);
+    this.bytes -= value.bytes + ENTRY_OVERHEAD;
+  }
+}

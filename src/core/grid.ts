@@ -1,0 +1,99 @@
+import { isFloat32Array } from 'node:util/types';
+
+import { type ArrayArgument, checkFinite, flatValues, inspectArray } from './arrays';
+import type { MathMatrix, Samples } from './arrays';
+import { failure, unexpected } from './errors';
+
+/** The step of a grid that starts at 0, or its points, increasing and evenly spaced. */
+export type Grid = number | Samples | MathMatrix;
+
+export interface EvenGrid {
+  readonly step: number;
+  readonly points: Float64Array;
+  /** Whether the points were rounded to float32, so that first + i·step is nearer their intent. */
+  readonly rounded: boolean;
+}
+
+const FLOAT32_EPSILON = 2 ** -23;
+
+/** Steps within this fraction of each other count as equal, as those of printed decimals must. */
+const STEP_TOLERANCE = 1e-6;
+
+/** Checks a step, or finds the shape of a grid of points without reading them. */
+export function inspectGrid(x: unknown): number | ArrayArgument {
+  if (typeof x === 'number') {
+    if (x > 0 && x < Infinity) return x;
+    throw unexpected('INVALID_GRID', 'x', 'a positive, finite step', x);
+  }
+  const grid = inspectArray('x', x);
+  if (grid?.shape.length !== 1) {
+    throw unexpected('INVALID_TYPE', 'x', 'a step or a one-dimensional array of points', x);
+  }
+  if (grid.size > 1) return grid;
+  throw failure('TOO_SHORT', 'Expected at least 2 points for x, received 1. Or pass the step.');
+}
+
+/**
+ * The first point that rounding to `epsilon` cannot explain, or −1. Each step must be right to
+ * within the rounding of its ends, and each point to within the drift of adding steps up in float64.
+ */
+function firstUneven(points: Float64Array, step: number, epsilon: number): number {
+  const origin = points[0];
+  const relative = 2 * epsilon;
+  const base = relative * Math.abs(origin) + STEP_TOLERANCE * step;
+  const drift = Number.EPSILON * points.length;
+  const widest = step / 3; // However coarse the format, a missing sample must show.
+  let previous = origin;
+  for (let i = 1; i < points.length; i++) {
+    const point = points[i];
+    const offset = i * step;
+    const slack = base + relative * offset;
+    const stepError = Math.abs(point - previous - step);
+    const even = stepError <= slack && stepError <= widest;
+    if (!even || Math.abs(point - origin - offset) > slack + drift * offset) return i;
+    previous = point;
+  }
+  return -1;
+}
+
+/** Whole numbers are exact in any format, so they are never taken for rounded ones. */
+function holdsFloat32(points: Float64Array): boolean {
+  return points.every((point) => Math.fround(point) === point) && !points.every(Number.isInteger);
+}
+
+function checkIncreasing(points: Float64Array): void {
+  const i = points.findIndex((point, index) => index > 0 && point <= points[index - 1]);
+  if (i < 0) return;
+  const expected = `a point above x[${String(i - 1)}] = ${String(points[i - 1])}`;
+  throw unexpected('INVALID_GRID', `x[${String(i)}]`, expected, points[i], 'Grids must increase.');
+}
+
+/** Names the step furthest from the mean: one gap shifts the mean, and so makes every step wrong. */
+function unevenGrid(points: Float64Array, step: number): Error {
+  const error = (i: number): number => Math.abs(points[i] - points[i - 1] - step);
+  let worst = 1;
+  for (let i = 2; i < points.length; i++) if (error(i) > error(worst)) worst = i;
+  return failure(
+    'UNEVEN_GRID',
+    `Expected evenly spaced points for x, but x[${String(worst)}] − x[${String(worst - 1)}] is ` +
+      `${String(points[worst] - points[worst - 1])} and the mean step is ${String(step)}. ` +
+      'Resample onto an even grid, or pass the step if the points are only rounded.',
+  );
+}
+
+export function readEvenGrid(grid: ArrayArgument): EvenGrid {
+  const points = flatValues(grid);
+  const step = (points[grid.size - 1] - points[0]) / (grid.size - 1);
+  const usable = step > 0 && step < Infinity;
+  if (usable && firstUneven(points, step, Number.EPSILON) < 0) {
+    return { step, points, rounded: false };
+  }
+  const single = isFloat32Array(grid.values) || holdsFloat32(points);
+  if (usable && single && firstUneven(points, step, FLOAT32_EPSILON) < 0) {
+    return { step, points, rounded: true };
+  }
+  checkFinite(grid, points);
+  checkIncreasing(points);
+  if (!usable) throw failure('OVERFLOW', 'The span of x overflows float64. Rescale the grid.');
+  throw unevenGrid(points, step);
+}

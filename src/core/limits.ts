@@ -1,0 +1,28 @@
+import { failure } from './errors';
+
+/** Past this, differences of float64 samples are mostly rounding noise on any useful grid. */
+export const MAX_ORDER = 10;
+
+/** Values in one call: 2 GiB of input, and as much of result. */
+export const MAX_VALUES = 2 ** 28;
+
+/** The direct sum is quadratic: this many samples take it about 20 s on one core. */
+export const MAX_DIRECT_LENGTH = 2 ** 20;
+
+/** The FFT holds weights, their spectrum and a work array: 2.5 GiB at this length. */
+export const MAX_FFT_LENGTH = 2 ** 26;
+
+export const MAX_DIMENSIONS = 32;
+
+export const MAX_THREADS = 1024;
+
+export const PLAN_CACHE_BYTES = 128 * 2 ** 20;
+
+export function checkSize(name: string, count: number): void {
+  if (count <= MAX_VALUES) return;
+  throw failure(
+    'TOO_LARGE',
+    `Expected at most ${String(MAX_VALUES)} values for ${name}, received ${String(count)}. ` +
+      'Pass fewer series at a time, or fewer samples.',
+  );
+}

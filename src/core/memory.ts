@@ -1,0 +1,22 @@
+import { isSharedArrayBuffer } from 'node:util/types';
+
+import { failure } from './errors';
+
+/** Below this many values, clearing an array costs less than the detour that avoids it. */
+const UNCLEARED_FROM = 512;
+
+/** An array that owns its whole buffer. Its contents are arbitrary: write every value. */
+export function allocate(length: number): Float64Array {
+  try {
+    if (length < UNCLEARED_FROM) return new Float64Array(length);
+    return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer);
+  } catch (cause) {
+    throw failure('OUT_OF_MEMORY', `Not enough memory for ${String(length)} values.`, { cause });
+  }
+}
+
+/** Whether two arrays may share memory. Two shared buffers can be views of one block. */
+export function mayOverlap(a: Float64Array, b: Float64Array): boolean {
+  if (a.buffer !== b.buffer) return isSharedArrayBuffer(a.buffer) && isSharedArrayBuffer(b.buffer);
+  return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
+}

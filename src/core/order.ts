@@ -1,0 +1,54 @@
+import { unexpected } from './errors';
+import { MAX_ORDER } from './limits';
+
+/**
+ * The order α of a derivative or an integral, checked once: 0 ≤ α ≤ 10. A plain number does as
+ * well wherever an order is expected.
+ *
+ * @example
+ * const order = new FractionalOrder(1.5);
+ * order.integerPart; // 1
+ */
+export class FractionalOrder {
+  readonly alpha: number;
+
+  constructor(alpha: Order) {
+    this.alpha = readOrder(alpha);
+    Object.freeze(this);
+  }
+
+  get isInteger(): boolean {
+    return Number.isInteger(this.alpha);
+  }
+
+  /** ⌊α⌋ */
+  get integerPart(): number {
+    return Math.floor(this.alpha);
+  }
+
+  /** α − ⌊α⌋ */
+  get fractionalPart(): number {
+    return this.alpha - this.integerPart;
+  }
+
+  valueOf(): number {
+    return this.alpha;
+  }
+
+  toString(): string {
+    return String(this.alpha);
+  }
+}
+
+export type Order = number | FractionalOrder;
+
+export function readOrder(order: unknown): number {
+  if (typeof order !== 'number') {
+    if (order instanceof FractionalOrder) return order.alpha;
+    throw unexpected('INVALID_TYPE', 'alpha', 'a number or a FractionalOrder', order);
+  }
+  if (order >= 0 && order <= MAX_ORDER) return order + 0; // −0 becomes 0.
+  const advice = order < 0 ? 'A derivative of order −α is the integral of order α.' : undefined;
+  const expected = `an order from 0 to ${String(MAX_ORDER)}`;
+  throw unexpected('INVALID_ORDER', 'alpha', expected, order, advice);
+}

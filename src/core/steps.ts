@@ -1,0 +1,43 @@
+import { throwIfAborted } from './errors';
+
+/** Work that yields between short pieces, so that one piece of code serves sync and async calls. */
+export type Steps<Result> = Generator<undefined, Result, undefined>;
+
+/** How long async work may hold the event loop at a time. */
+const SLICE_MILLISECONDS = 2;
+
+export function runToEnd<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+const waiting: (() => void)[] = [];
+
+function resumeOne(): void {
+  waiting.shift()?.();
+  if (waiting.length > 0) setImmediate(resumeOne);
+}
+
+/** One slice runs in each turn of the event loop, however many calls are waiting. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => {
+    if (waiting.push(resolve) === 1) setImmediate(resumeOne);
+  });
+}
+
+export async function runInSlices<Result>(
+  steps: Steps<Result>,
+  signal: AbortSignal | undefined,
+): Promise<Result> {
+  for (;;) {
+    throwIfAborted(signal);
+    const deadline = performance.now() + SLICE_MILLISECONDS;
+    do {
+      const step = steps.next();
+      if (step.done) return step.value;
+    } while (performance.now() < deadline);
+    await nextTurn();
+  }
+}

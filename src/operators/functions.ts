@@ -1,0 +1,58 @@
+import type { Grid } from '../core/grid';
+import { type Order, readOrder } from '../core/order';
+import { Call } from './call';
+import type { Definition } from './definition';
+import { caputo } from './definitions/caputo';
+import { grunwaldLetnikov } from './definitions/grunwald-letnikov';
+import { integral } from './definitions/integral';
+import { riemannLiouville } from './definitions/riemann-liouville';
+import type { Input, Output } from './input';
+import { DEFAULT_OPTIONS, OPTION_NAMES, type Options, readOptions } from './options';
+
+function apply<F extends Input>(definition: Definition, x: Grid, f: F, alpha: Order, options: Options | undefined): Output<F> {
+  const checked = readOptions(options, OPTION_NAMES.sync, definition, DEFAULT_OPTIONS);
+  return new Call(definition, readOrder(alpha), f, x, checked).run() as Output<F>;
+}
+
+/**
+ * The Grünwald–Letnikov derivative h^−α Σ (−1)^k C(α, k) f[n − k], with an error of order h.
+ *
+ * @example
+ * optimizedGrunwaldLetnikov(1, [1, 1, 1], 0.5); // [1, 0.5, 0.375]
+ */
+export function optimizedGrunwaldLetnikov<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+  return apply(grunwaldLetnikov, x, f, alpha, options);
+}
+
+/**
+ * The Caputo derivative ∫ (t − s)^(m−α−1) f^(m)(s) ds / Γ(m − α), m = ⌈α⌉, by the L1 scheme, with
+ * an error of order h^(m+1−α). It is 0 for a constant.
+ *
+ * @example
+ * optimizedCaputo([0, 0.5, 1], (t) => t, 0.5); // 2√(t/π)
+ */
+export function optimizedCaputo<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+  return apply(caputo, x, f, alpha, options);
+}
+
+/**
+ * The Riemann–Liouville derivative: the Caputo derivative plus Σ f^(k)(a)·(t − a)^(k−α) / Γ(k + 1 − α)
+ * over k < α. See the option `atTerminal` for its first value.
+ *
+ * @example
+ * optimizedRiemannLiouville([0, 0.5, 1], () => 1, 0.5); // 1/√(πt) after the first
+ */
+export function optimizedRiemannLiouville<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+  return apply(riemannLiouville, x, f, alpha, options);
+}
+
+/**
+ * The Riemann–Liouville integral ∫ (t − s)^(α−1) f(s) ds / Γ(α), by the product trapezoid rule,
+ * with an error of order h².
+ *
+ * @example
+ * riemannLiouvilleIntegral(1, [0, 1, 2], 1); // [0, 0.5, 2]
+ */
+export function riemannLiouvilleIntegral<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+  return apply(integral, x, f, alpha, options);
+}

@@ -1,0 +1,93 @@
+import { HistoryPlan, LEAF_SIZE, MIN_CAPACITY } from '../../backends/history-plan';
+import type { HistoryAlgorithm } from '../../backends/history-plan';
+import type { Steps } from '../../core/steps';
+import { interpolationFor, nodesFor } from './interpolation';
+import type { HistoryScheme, LagFunction } from './scheme';
+
+const VALUES_PER_STEP = 4096;
+
+function fillRange(to: Float64Array, at: number, f: LagFunction, begin: number, end: number): void {
+  for (let lag = begin; lag < end; lag++) to[at + lag] = f(lag);
+}
+
+function* tabulate(to: Float64Array, at: number, f: LagFunction, count: number): Steps<void> {
+  for (let begin = 0; begin < count; begin += VALUES_PER_STEP) {
+    if (begin > 0) yield;
+    fillRange(to, at, f, begin, Math.min(count, begin + VALUES_PER_STEP));
+  }
+}
+
+function fillTree({ packed, at, header, levels }: HistoryPlan, scheme: HistoryScheme): void {
+  const { nodes } = header;
+  const interpolation = interpolationFor(nodes);
+  const { distances } = interpolation;
+  packed.set(interpolation.leafToNodes, at.leafToNodes);
+  packed.set(interpolation.nodesToLeaf, at.nodesToLeaf);
+  packed.set(interpolation.childrenToParent, at.childrenToParent);
+  packed.set(interpolation.parentToChildren, at.parentToChildren);
+
+  const width = 2 * nodes;
+  let terminalAt = at.terminalNodes;
+  for (let level = 0; level < levels; level++) {
+    const boxSize = LEAF_SIZE << level;
+    // Rows are the earlier pair's boxes and columns the later pair's. Each block is symmetric.
+    const transfer = at.transfers + level * width * width;
+    const setBlock = (block: number, i: number, j: number, value: number): void => {
+      packed[block + i * width + j] = packed[block + j * width + i] = value;
+    };
+    for (let i = 0; i < nodes; i++) {
+      for (let j = i; j < nodes; j++) {
+        const lag = boxSize * (1 + distances[i] + distances[j]);
+        const oneBoxApart = scheme.weight(lag);
+        setBlock(transfer, i, j, oneBoxApart);
+        setBlock(transfer + nodes, i, j, scheme.weight(lag + boxSize));
+        setBlock(transfer + nodes * width, i, j, 0); // Neighbours: left to the level below.
+        setBlock(transfer + nodes * width + nodes, i, j, oneBoxApart);
+      }
+    }
+    // Sample n spans n ± ½, so box b starts at b·boxSize − ½.
+    for (const { column } of scheme.terminals ?? []) {
+      for (const box of [2, 3]) {
+        for (const distance of distances) {
+          packed[terminalAt++] = column(boxSize * (box + distance) - 0.5);
+        }
+      }
+    }
+  }
+}
+
+/** Tabulates a scheme for series of up to `capacity` samples. */
+export function* buildPlan(
+  scheme: HistoryScheme,
+  algorithm: HistoryAlgorithm,
+  capacity: number,
+): Steps<HistoryPlan> {
+  const { head = [], terminals = [] } = scheme;
+  const rules = [...head, ...terminals.map((terminal) => terminal.coefficient)];
+  const startSamples = Math.max(0, ...rules.map((rule) => rule.length));
+  const tree = algorithm === 'multipole';
+  const plan = new HistoryPlan({
+    algorithm,
+    capacity,
+    taps: tree ? MIN_CAPACITY : Math.min(capacity, scheme.taps ?? capacity),
+    differences: scheme.differences ?? 0,
+    shift: scheme.shift ?? 0,
+    startSamples,
+    headLength: head.length,
+    terminalCount: terminals.length,
+    nodes: tree ? nodesFor(scheme.exponent) : 0,
+  });
+
+  const { packed, at, terminalLength } = plan;
+  rules.forEach((rule, row) => {
+    for (let i = 0; i < startSamples; i++) {
+      packed[at.start + row * startSamples + i] = i < rule.length ? rule[i] : 0;
+    }
+  });
+  yield* tabulate(packed, at.weights, scheme.weight, plan.header.taps);
+  for (const [j, { column }] of terminals.entries()) {
+    yield* tabulate(packed, at.terminals + j * terminalLength, column, terminalLength);
+  }
+  if (tree) fillTree(plan, scheme);
+  return plan;
+}

@@ -1,0 +1,28 @@
+/** A function of the lag: needed at every whole number, and between them from 32 on. */
+export type LagFunction = (lag: number) => number;
+
+/** A linear combination of the forward differences f[0], Δf[0], Δ²f[0], … */
+export type StartRule = readonly number[];
+
+/**
+ * An operator on a grid of step 1, as a history sum:
+ *
+ *   y[n] = Σ_k weight(k)·x[n − k] + Σ_j coefficient_j·column_j(n)
+ *
+ * Away from 0, the weights and columns must behave like a power of the lag.
+ */
+export interface HistoryScheme {
+  readonly weight: LagFunction;
+  /** That power, which decides how many interpolation nodes the multipole sum needs. */
+  readonly exponent: number;
+  /** Set if the weights are zero from this lag on. */
+  readonly taps?: number;
+  /** The source x is ∇^differences f + shift·∇^(differences + 1) f; f itself by default. */
+  readonly differences?: number;
+  readonly shift?: number;
+  /** The first values of x, where those differences would reach before the grid. */
+  readonly head?: readonly StartRule[];
+  readonly terminals?: readonly { readonly coefficient: StartRule; readonly column: LagFunction }[];
+}
+
+export const IDENTITY: HistoryScheme = { weight: (lag) => (lag === 0 ? 1 : 0), exponent: 0, taps: 1 };
