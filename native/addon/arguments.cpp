@@ -1,20 +1,13 @@
 #include "addon/arguments.h"
 
-#include <cmath>
 #include <new>
 #include <stdexcept>
-#include <string>
 
+#include "runtime/checks.h"
 #include "runtime/dispatch.h"
 
 namespace hpfracc {
 namespace {
-
-void expect(bool condition, const char* expected, const char* name) {
-  if (!condition) {
-    throw std::invalid_argument(std::string("Expected ") + expected + " for " + name);
-  }
-}
 
 Napi::Error withCode(Napi::Error error, const char* code) {
   error.Set("code", code);
@@ -29,7 +22,7 @@ std::span<double> Arguments::doubles(const char* name) {
   void* data = nullptr;
   const napi_status status =
       napi_get_typedarray_info(info_.Env(), next(), &type, &length, &data, nullptr, nullptr);
-  expect(status == napi_ok && type == napi_float64_array, "a Float64Array", name);
+  require(status == napi_ok && type == napi_float64_array, "Expected a Float64Array for ", name);
   return {static_cast<double*>(data), length};
 }
 
@@ -41,27 +34,25 @@ std::span<double> Arguments::optionalDoubles(const char* name) {
 
 double Arguments::number(const char* name) {
   double value = 0;
-  expect(napi_get_value_double(info_.Env(), next(), &value) == napi_ok, "a number", name);
+  require(napi_get_value_double(info_.Env(), next(), &value) == napi_ok, "Expected a number for ", name);
   return value;
 }
 
 std::size_t Arguments::integer(const char* name, std::size_t least, std::size_t most) {
   const double value = number(name);
-  expect(value >= static_cast<double>(least) && value <= static_cast<double>(most) &&
-             value == std::floor(value),
-         "an integer in range", name);
+  require(isIntegerIn(value, least, most), "Expected an integer in range for ", name);
   return static_cast<std::size_t>(value);
 }
 
 bool Arguments::boolean(const char* name) {
   bool value = false;
-  expect(napi_get_value_bool(info_.Env(), next(), &value) == napi_ok, "a boolean", name);
+  require(napi_get_value_bool(info_.Env(), next(), &value) == napi_ok, "Expected a boolean for ", name);
   return value;
 }
 
 Napi::Function Arguments::function(const char* name) {
   const Napi::Value value = next();
-  expect(value.IsFunction(), "a function", name);
+  require(value.IsFunction(), "Expected a function for ", name);
   return value.As<Napi::Function>();
 }
 

@@ -1,23 +1,20 @@
 #include "kernels/history_plan.h"
 
 #include <bit>
-#include <cmath>
-#include <stdexcept>
-#include <string>
+
+#include "runtime/checks.h"
 
 namespace hpfracc {
 namespace {
 
-void require(bool condition, const char* field) {
-  if (!condition) throw std::invalid_argument(std::string("plan has an invalid ") + field);
-}
+void checkField(bool valid, const char* field) { require(valid, "The plan has an invalid ", field); }
 
 class Reader {
  public:
   explicit Reader(std::span<const double> values) : rest_(values) {}
 
   const double* section(std::size_t count) {
-    require(count <= rest_.size(), "length");
+    checkField(count <= rest_.size(), "length");
     const double* first = rest_.data();
     rest_ = rest_.subspan(count);
     return first;
@@ -25,7 +22,7 @@ class Reader {
 
   std::size_t integer(std::size_t most, const char* field) {
     const double value = *section(1);
-    require(value >= 0 && value <= static_cast<double>(most) && value == std::floor(value), field);
+    checkField(isIntegerIn(value, 0, most), field);
     return static_cast<std::size_t>(value);
   }
 
@@ -54,11 +51,11 @@ HistoryPlan::HistoryPlan(std::span<const double> packed) {
   nodes = reader.integer(24, "node count");
 
   const bool tree = algorithm == Algorithm::kMultipole;
-  require(capacity >= kMinCapacity && std::has_single_bit(capacity), "capacity");
-  require(tree ? taps == kMinCapacity : taps > 0, "tap count");
-  require(tree ? nodes == 12 || nodes == 16 || nodes == 24 : nodes == 0, "node count");
-  require(differences > 0 || shift == 0, "shift");
-  require(headLength >= differences + (shift == 0 ? 0 : 1), "head length");
+  checkField(capacity >= kMinCapacity && std::has_single_bit(capacity), "capacity");
+  checkField(tree ? taps == kMinCapacity : taps > 0, "tap count");
+  checkField(tree ? nodes == 12 || nodes == 16 || nodes == 24 : nodes == 0, "node count");
+  checkField(differences > 0 || shift == 0, "shift");
+  checkField(headLength >= differences + (shift == 0 ? 0 : 1), "head length");
   terminalLength = tree ? kMinCapacity : capacity;
   levels = tree ? levelsFor(capacity) : 0;
 
@@ -71,7 +68,7 @@ HistoryPlan::HistoryPlan(std::span<const double> packed) {
   parentToChildren = reader.section(2 * nodes * nodes);
   transfers = reader.section(levels * 4 * nodes * nodes);
   terminalNodes = reader.section(levels * terminalCount * 2 * nodes);
-  require(reader.finished(), "length");
+  checkField(reader.finished(), "length");
 }
 
 }  // namespace hpfracc

@@ -3,17 +3,13 @@
 #include <algorithm>
 #include <atomic>
 #include <functional>
-#include <stdexcept>
 
 #include "kernels/series.h"
+#include "runtime/checks.h"
 #include "runtime/scratch.h"
 
 namespace hpfracc {
 namespace {
-
-void require(bool condition, const char* message) {
-  if (!condition) throw std::invalid_argument(message);
-}
 
 bool overlap(std::span<const double> a, std::span<const double> b) {
   const std::less<> before;

@@ -106,9 +106,16 @@ export class Call {
   }
 }
 
+/** A power costs a twentieth of a short call, and loops mostly repeat the same one. */
+const latest = { step: 1, power: 0, factor: 1 };
+
 function stepFactor(step: number, power: number): number {
+  if (step === latest.step && power === latest.power) return latest.factor;
   const factor = step ** power;
-  if (factor >= SMALLEST_NORMAL && factor < Infinity) return factor;
+  if (factor >= SMALLEST_NORMAL && factor < Infinity) {
+    Object.assign(latest, { step, power, factor });
+    return factor;
+  }
   throw failure(
     'OVERFLOW',
     `The step of x, ${String(step)}, to the power ${String(power)} is outside the range of ` +

@@ -23,7 +23,7 @@ HPFRACC_INLINE void addLags(Vec (&sums)[kDirectVectors], const double* w, const 
   const double* first = x - (Count - 1) * kLanes;
   HPFRACC_UNROLL
   for (std::size_t v = 0; v < kDirectVectors + Count - 1; ++v) {
-    const Vec values = load(first + v * kLanes);
+    const Vec values = loadOnce(first + v * kLanes);
     HPFRACC_UNROLL
     for (std::size_t k = 0; k < Count; ++k) {
       const std::size_t target = v + k - (Count - 1);  // Wraps round when it is out of range.
@@ -57,6 +57,7 @@ inline bool sumDirectBlock(const Series& series, std::size_t begin) {
   const std::size_t count =
       std::min(kDirectOutputs, divideUp(series.length - begin, kDirectStrip) * kDirectStrip);
   const std::size_t reach = std::min(series.plan.taps, begin + count);
+  prefetchResults(series, begin, count);
   std::fill_n(y, count, 0.0);
   for (std::size_t block = divideUp(reach, kDirectLags); block-- > 0;) {
     const std::size_t nearest = block * kDirectLags;

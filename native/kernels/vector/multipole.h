@@ -21,13 +21,18 @@ struct LeafSums {
   const double* nodesToLeaf;
   const double* previousLeaves;
   const double* weights;  // Preceded by kLeafSize zeros.
+  // Memory that will be wanted soon. Fetching a little with each tile hides its latency.
+  const double* laterSamples;
+  const double* laterResults;
 
   template <class TileType>
   HPFRACC_INLINE void addTo(TileType& tile, std::size_t row, std::size_t column) const {
+    TileType::prefetchLike(Matrix{laterSamples, kLeafSize}.from(row, column));
     tile.add(Matrix{locals, P}.from(row, 0), Matrix{nodesToLeaf, kLeafSize}.from(0, column), P);
     const Matrix x = Matrix{previousLeaves, kLeafSize}.from(row, 0);
     const std::size_t earlier = kLeafSize + column;
     tile.add(x, Matrix{weights + earlier, -1}, earlier);
+    TileType::prefetchLike(Matrix{laterResults, kLeafSize}.from(row, column));
     tile.addTriangle(x.from(0, earlier), Matrix{weights, -1});
   }
 };
@@ -58,11 +63,13 @@ class Chunk {
     index_ = index;
     begin_ = index * kChunkSize;
     leaves_ = std::min(kChunkLeaves, divideUp(series_.length - begin_, kLeafSize));
+    prefetchResults(series_, begin_, kBatch * kLeafSize);
     loadSource(series_, kLeafSize, begin_, begin_ + leaves_ * kLeafSize, source());
     const HistoryPlan& plan = series_.plan;
     multiply<P>(Moments<P, kLeafSize>{source() + kLeafSize, plan.leafToNodes}, leaves_, moments(0));
-    // An incomplete pair lies at the end of the series, where nothing depends on its moments.
-    for (std::size_t level = 0; level < levels_; ++level) {
+    // Nothing depends on an incomplete pair, which ends the series, or on boxes above the top.
+    const std::size_t top = levelsFor(series_.length);
+    for (std::size_t level = 0; level < levels_ && level + 1 < top; ++level) {
       mergePairs<P>(plan, moments(level), leaves_ >> (level + 1), moments(level + 1));
     }
   }
@@ -79,33 +86,40 @@ class Chunk {
       if (more) std::copy_n(before + (kChunkLeaves >> level) * P, 2 * P, history.lastPairs[level]);
     }
     if (!more) std::fill_n(moments(kChunkLevels), P, 0.0);
+    std::fill_n(locals(levels_), 2 * P, 0.0);  // A short series has two boxes at its top level.
     history.upper.advance(index_, moments(kChunkLevels), locals(levels_));
   }
 
-  bool descend() {
+  // With `threads` at work, this one's next chunk is likely to lie that many further on.
+  bool descend(std::size_t threads) {
     for (std::size_t level = levels_; level-- > 0;) {
       descendLevel<P>(series_, level, index_ * (kChunkLeaves >> (level + 1)),
                       divideUp(leaves_, std::size_t{2} << level), locals(level + 1),
                       moments(level) - 2 * P, locals(level));
     }
-    if (levels_ == 0) std::fill_n(locals(0), 2 * P, 0.0);
 
-    // A few leaves at a time, so that writing them out overlaps with the next products.
-    constexpr std::size_t kBatch = 8;
     alignas(64) double sums[kBatch * kLeafSize];
     bool finite = true;
     for (std::size_t leaf = 0; leaf < leaves_; leaf += kBatch) {
       const std::size_t count = std::min(kBatch, leaves_ - leaf);
-      const LeafSums<P> product{locals(0) + leaf * P, series_.plan.nodesToLeaf,
-                                source() + leaf * kLeafSize, weights_ + kLeafSize};
-      multiply<kLeafSize>(product, count, sums);
       const std::size_t first = begin_ + leaf * kLeafSize;
+      const std::size_t last = series_.length - std::min(series_.length, kBatch * kLeafSize);
+      const LeafSums<P> product{
+          .locals = locals(0) + leaf * P,
+          .nodesToLeaf = series_.plan.nodesToLeaf,
+          .previousLeaves = source() + leaf * kLeafSize,
+          .weights = weights_ + kLeafSize,
+          .laterSamples = series_.samples + std::min(last, first + threads * kChunkSize),
+          .laterResults = series_.output + std::min(last, first + kBatch * kLeafSize)};
+      multiply<kLeafSize>(product, count, sums);
       finite &= writeResults(series_, sums, first, first + count * kLeafSize);
     }
     return finite;
   }
 
  private:
+  // Leaves are finished a few at a time, so that writing them out overlaps with the next products.
+  static constexpr std::size_t kBatch = 8;
   static constexpr std::size_t kSourceDoubles = kLeafSize + kChunkSize + kSourceMargin;
   static constexpr std::size_t kTreeDoubles = 2 * P * (kChunkLeaves + kChunkLevels + 1);
 
@@ -137,7 +151,7 @@ bool sumTree(const Series& series, const Team& team) {
     for (std::size_t index = 0; tasks.next(index);) {
       chunk.ascend(index);
       history.turnstile.pass(index, [&] { chunk.meet(history); });
-      if (!chunk.descend()) finite = false;
+      if (!chunk.descend(team.threads)) finite = false;
     }
   });
   return finite;

@@ -131,6 +131,21 @@ HPFRACC_INLINE void exchange(Vec& a, Vec& b) {
 #error "The native kernels need x86-64 or arm64. The JS backend serves other processors."
 #endif
 
+// A load that is done once. GCC would otherwise repeat it inside each multiply-add that uses it.
+HPFRACC_INLINE Vec loadOnce(const double* from) {
+  Vec value = load(from);
+#if defined(__GNUC__) && !defined(__clang__) && defined(HPFRACC_X86)
+  __asm__("" : "+v"(value.raw));
+#endif
+  return value;
+}
+
+HPFRACC_INLINE void prefetch([[maybe_unused]] const double* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 #if HPFRACC_VECTOR_BITS != 512
 // Every row is a whole number of these registers, so a half is never used.
 using HalfVec = Vec;

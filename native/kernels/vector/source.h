@@ -44,6 +44,12 @@ inline void loadSource(const Series& series, std::size_t before, std::size_t beg
   std::fill(x, last, 0.0);
 }
 
+// A new result array is seldom in the cache. Asking early overlaps the wait with the sums.
+inline void prefetchResults(const Series& series, std::size_t begin, std::size_t count) {
+  const std::size_t end = std::min(series.length, begin + count);
+  for (std::size_t n = begin; n < end; n += 8) prefetch(series.output + n);
+}
+
 // Adds the terminal columns to the sums for [begin, end), scales them and writes them out.
 // Returns whether all are finite.
 inline bool writeResults(const Series& series, double* sums, std::size_t begin, std::size_t end) {

@@ -29,7 +29,7 @@ class Tile {
         Vec factors[kVectors];
         HalfVec half{};
         HPFRACC_UNROLL
-        for (std::size_t v = From / kLanes; v < kVectors; ++v) factors[v] = load(row + v * kLanes);
+        for (std::size_t v = From / kLanes; v < kVectors; ++v) factors[v] = loadOnce(row + v * kLanes);
         if constexpr (kHalf) half = loadHalf(row + kVectors * kLanes);
         HPFRACC_UNROLL
         for (std::size_t r = 0; r < Rows; ++r) {
@@ -59,6 +59,15 @@ class Tile {
       HPFRACC_UNROLL
       for (std::size_t v = 0; v < kVectors; ++v) store(to + r * stride + v * kLanes, sums_[r][v]);
       if constexpr (kHalf) store(to + r * stride + kVectors * kLanes, halves_[r]);
+    }
+  }
+
+  // Prefetches a block of this tile's shape.
+  HPFRACC_INLINE static void prefetchLike(Matrix block) {
+    HPFRACC_UNROLL
+    for (std::size_t r = 0; r < Rows; ++r) {
+      HPFRACC_UNROLL
+      for (std::size_t column = 0; column < Columns; column += 8) prefetch(block.from(r, column).data);
     }
   }
 
@@ -101,6 +110,10 @@ void multiply(const Product product, std::size_t rows, double* to) {
   constexpr std::size_t kRows = tileRows(tileColumns(Width));
   std::size_t row = 0;
   for (; row + kRows <= rows; row += kRows) multiplyRows<kRows, Width>(product, row, to);
+  if (kRows > 4 && row + 4 <= rows) {
+    multiplyRows<4, Width>(product, row, to);
+    row += 4;
+  }
   for (; row + 2 <= rows; row += 2) multiplyRows<2, Width>(product, row, to);
   if (row < rows) multiplyRows<1, Width>(product, row, to);
 }

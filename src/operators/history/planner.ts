@@ -10,7 +10,7 @@ import { buildPlan } from './build-plan';
 export type Algorithm = 'auto' | HistoryAlgorithm;
 
 /** Up to this many terms a sample, the direct sum is the faster one. A power of two. */
-const DIRECT_UP_TO = 256;
+const DIRECT_UP_TO = 128;
 
 export interface PlanRequest {
   readonly definition: Definition;

@@ -5,13 +5,23 @@ import { reciprocalGamma } from '../../special/reciprocal-gamma';
  * next to a whole number. Their series in 1/k do neither.
  */
 
-/** Powers of 1/z that reach float64 from z = 2, from z = 24 and from z = 4096, up to order 10. */
+/** Powers of 1/z that reach float64 from z = 2 and from z = 24, up to order 10. */
 const DEGREE_NEAR = 56;
 const DEGREE_MIDDLE = 28;
-const DEGREE_FAR = 6;
+
+const NEGLIGIBLE = 2 ** -56;
+
+interface Octave {
+  /** The last term that counts. */
+  readonly last: number;
+  readonly base: number;
+  readonly basePower: number;
+}
 
 /**
- * z ↦ Σ_j factors[j]·D^(j·stride) [z^(ν−1) / Γ(ν)], with D the derivative in z.
+ * z ↦ Σ_j factors[j]·D^(j·stride) [z^(ν−1) / Γ(ν)] for 2 ≤ z < 2^30, with D the derivative in z.
+ * Planning is mostly this function, so each octave of z gets only the terms that it needs, and a
+ * base from which exp and log give the power to a few ulps, in a third of the time of `**`.
  */
 export function powerSeries(
   nu: number,
@@ -24,12 +34,28 @@ export function powerSeries(
     coefficients.push(factors[j] * derivative);
     for (let i = 1; i <= stride; i++) derivative *= nu - (j * stride + i);
   }
+
+  const prepare = (octave: number): Octave => {
+    const least = 1 << octave;
+    const small = 1 / (stride === 1 ? least : least * least);
+    const negligible = NEGLIGIBLE * Math.abs(coefficients[0]);
+    let last = 0;
+    for (let j = 1, power = small; j < coefficients.length; j++, power *= small) {
+      if (Math.abs(coefficients[j]) * power > negligible) last = j;
+    }
+    const base = 1.5 * least;
+    return { last, base, basePower: base ** nu };
+  };
+  const octaves = new Array<Octave | undefined>(30);
+
   return (z) => {
-    const degree = z >= 4096 ? DEGREE_FAR : z >= 24 ? DEGREE_MIDDLE : DEGREE_NEAR;
-    const small = 1 / (stride === 1 ? z : z * z);
-    let sum = 0;
-    for (let j = degree / stride - 1; j >= 0; j--) sum = sum * small + coefficients[j];
-    return (sum * z ** nu) / z;
+    const octave = 31 - Math.clz32(z);
+    const { last, base, basePower } = (octaves[octave] ??= prepare(octave));
+    const inverse = 1 / z;
+    const small = stride === 1 ? inverse : inverse * inverse;
+    let sum = coefficients[last];
+    for (let j = last - 1; j >= 0; j--) sum = sum * small + coefficients[j];
+    return sum * inverse * basePower * Math.exp(nu * Math.log(z / base));
   };
 }
 

@@ -1,0 +1,89 @@
+/** One implementation of a piece of work. */
+export interface Contender {
+  readonly name: string;
+  readonly threads: number;
+  /** Of its first call. */
+  readonly result: Float64Array;
+  /** Seconds for `count` calls. */
+  measure(count: number): number | Promise<number>;
+}
+
+export interface Timing {
+  name: string;
+  threads: number;
+  /** A call's time: the median over the rounds, and the fastest and slowest round. */
+  seconds: number;
+  range: [number, number];
+  /** The largest difference from the first contender's result, relative to its largest value. */
+  difference: number;
+}
+
+const BATCH_SECONDS = 0.04;
+const ROUNDS = 7;
+
+/** A contender in this process. `setUp` runs before each batch, and is not timed. */
+export function local(
+  name: string,
+  threads: number,
+  call: () => Float64Array,
+  setUp: () => void,
+): Contender {
+  setUp();
+  return {
+    name,
+    threads,
+    result: call(),
+    measure(count) {
+      setUp();
+      const start = performance.now();
+      for (let i = 0; i < count; i++) call();
+      return (performance.now() - start) / 1000;
+    },
+  };
+}
+
+function difference(a: Float64Array, b: Float64Array): number {
+  if (a.length !== b.length) return Infinity;
+  let error = 0;
+  let largest = 0;
+  for (let i = 0; i < a.length; i++) {
+    error = Math.max(error, Math.abs(a[i] - b[i]));
+    largest = Math.max(largest, Math.abs(a[i]));
+  }
+  return error / largest;
+}
+
+/** The calls that fill a batch. Finding them is also the warm-up. */
+async function batchSize(contender: Contender): Promise<number> {
+  let count = 1;
+  while ((await contender.measure(count)) < BATCH_SECONDS) count *= 2;
+  return count;
+}
+
+/** Times the contenders in turn, round after round, so that all meet the same noise. */
+export async function race(contenders: readonly Contender[]): Promise<Timing[]> {
+  const counts: number[] = [];
+  for (const contender of contenders) counts.push(await batchSize(contender));
+  const rounds = contenders.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [i, contender] of contenders.entries()) {
+      rounds[i].push((await contender.measure(counts[i])) / counts[i]);
+    }
+  }
+  return contenders.map(({ name, threads, result }, i) => {
+    const sorted = rounds[i].sort((a, b) => a - b);
+    return {
+      name,
+      threads,
+      seconds: sorted[ROUNDS >> 1],
+      range: [sorted[0], sorted[ROUNDS - 1]],
+      difference: difference(contenders[0].result, result),
+    };
+  });
+}
+
+/** The best time of a contender with at most this many threads: more can be slower. */
+export function best(timings: readonly Timing[], name: string, threads: number): Timing | undefined {
+  const allowed = timings.filter((timing) => timing.name === name && timing.threads <= threads);
+  return allowed.sort((a, b) => a.seconds - b.seconds).at(0);
+}

@@ -1,0 +1,55 @@
+// npm run bench -- [--suite NAME]... [--max-size LOG2] [--json FILE]
+
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { dirname, join } from 'node:path';
+import { parseArgs } from 'node:util';
+
+import { BackendManager } from 'hpfracc';
+
+import { BENCH_FOLDER, Peers, REQUIREMENTS } from './harness/peers';
+import { printTargets, type Suite } from './harness/report';
+import { history } from './suites/history';
+
+const SUITES = new Map<string, Suite>([['history', history]]);
+
+async function main(): Promise<void> {
+  const { values } = parseArgs({
+    options: {
+      suite: { type: 'string', multiple: true, default: [...SUITES.keys()] },
+      'max-size': { type: 'string', default: '24' },
+      json: { type: 'string', default: join(BENCH_FOLDER, 'results', 'latest.json') },
+    },
+  });
+  const maxSize = 2 ** Number(values['max-size']);
+  if (!(maxSize >= 64)) throw new Error('--max-size is a power of two: 6 or more.');
+  const chosen = values.suite.map((name): [string, Suite] => {
+    const suite = SUITES.get(name);
+    if (suite) return [name, suite];
+    throw new Error(`No suite "${name}". There are: ${[...SUITES.keys()].join(', ')}.`);
+  });
+
+  const { backend, instructionSet, threads } = BackendManager.getInfo();
+  const machine = { cpu: cpus()[0].model, node: process.version, backend, instructionSet, threads };
+  console.log(machine);
+  const peers = new Peers();
+  const suites: Record<string, Awaited<ReturnType<Suite>>> = {};
+  try {
+    for (const [name, suite] of chosen) {
+      suites[name] = await suite({ peers, threadCounts: [...new Set([1, threads])], maxSize });
+    }
+  } finally {
+    peers.close();
+  }
+  printTargets(Object.values(suites).flatMap((suite) => suite.targets));
+
+  const report = { date: new Date(), machine, peers: REQUIREMENTS.trim().split('\n'), suites };
+  mkdirSync(dirname(values.json), { recursive: true });
+  writeFileSync(values.json, JSON.stringify(report, null, 1));
+  console.log(`\nWrote ${values.json}`);
+}
+
+main().catch((error: unknown) => {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+});

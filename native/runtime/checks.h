@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+namespace hpfracc {
+
+[[noreturn]] inline void refuse(const char* message, const char* subject) {
+  throw std::invalid_argument(std::string(message) + subject);
+}
+
+// Throws std::invalid_argument, with the message and its subject joined, unless `valid`.
+inline void require(bool valid, const char* message, const char* subject = "") {
+  if (!valid) refuse(message, subject);
+}
+
+// The bounds must be below 2^53.
+inline bool isIntegerIn(double value, std::size_t least, std::size_t most) {
+  return value >= static_cast<double>(least) && value <= static_cast<double>(most) &&
+         value == static_cast<double>(static_cast<std::int64_t>(value));
+}
+
+}  // namespace hpfracc
