@@ -74,7 +74,8 @@ async function buildWithCompiler() {
     }
   };
   await Promise.all(Array.from({ length: os.availableParallelism() }, compileSome));
-  const link = process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared'];
+  const link =
+    process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared'];
   await run(compiler, [...compilerArgs, '-pthread', ...link, ...objects, '-o', addonPath]);
 }
 

@@ -83,7 +83,11 @@ export async function race(contenders: readonly Contender[]): Promise<Timing[]> 
 }
 
 /** The best time of a contender with at most this many threads: more can be slower. */
-export function best(timings: readonly Timing[], name: string, threads: number): Timing | undefined {
+export function best(
+  timings: readonly Timing[],
+  name: string,
+  threads: number,
+): Timing | undefined {
   const allowed = timings.filter((timing) => timing.name === name && timing.threads <= threads);
   return allowed.sort((a, b) => a.seconds - b.seconds).at(0);
 }

@@ -21,7 +21,13 @@ export type Suite = (context: SuiteContext) => Promise<{ results: object[]; targ
 
 export function formatTime(seconds: number): string {
   const [factor, unit] =
-    seconds < 1e-6 ? [1e9, 'ns'] : seconds < 1e-3 ? [1e6, 'µs'] : seconds < 1 ? [1e3, 'ms'] : [1, 's'];
+    seconds < 1e-6
+      ? [1e9, 'ns']
+      : seconds < 1e-3
+        ? [1e6, 'µs']
+        : seconds < 1
+          ? [1e3, 'ms']
+          : [1, 's'];
   return `${formatNumber(seconds * factor)} ${unit}`;
 }
 
@@ -32,7 +38,9 @@ export function formatNumber(value: number): string {
 /** Prints a Markdown table. */
 export function printTable(title: string, header: string[], rows: string[][]): void {
   if (rows.length === 0) return;
-  const widths = header.map((name, i) => Math.max(name.length, ...rows.map((row) => row[i].length)));
+  const widths = header.map((name, i) =>
+    Math.max(name.length, ...rows.map((row) => row[i].length)),
+  );
   const line = (cells: string[]): string =>
     `| ${cells.map((cell, i) => cell.padEnd(widths[i])).join(' | ')} |`;
   const rule = widths.map((width) => '-'.repeat(width));

@@ -19,7 +19,13 @@ export function historyTargets(results: Result[], threadCounts: readonly number[
 
   return threadCounts.flatMap((threads) => {
     const targets: Target[] = [];
-    const lead = (work: string, limit: number, among: Result[], peer: string, name?: string): void => {
+    const lead = (
+      work: string,
+      limit: number,
+      among: Result[],
+      peer: string,
+      name?: string,
+    ): void => {
       if (among.length === 0) return;
       const measured = Math.min(...among.map((result) => leadOver(result, peer, threads, name)));
       targets.push({ work, threads, measured, bound: 'at least', limit });
@@ -42,7 +48,9 @@ export function historyTargets(results: Result[], threadCounts: readonly number[
     }
 
     if (longest.length > 0) {
-      const growth = longest.map((r, i) => ourSeconds(r, threads) / 16 / ourSeconds(million[i], threads));
+      const growth = longest.map(
+        (r, i) => ourSeconds(r, threads) / 16 / ourSeconds(million[i], threads),
+      );
       const atMost = (work: string, measured: number, limit: number): void => {
         targets.push({ work, threads, measured, bound: 'at most', limit });
       };

@@ -3,7 +3,14 @@ import { BackendManager, optimizedCaputo, optimizedGrunwaldLetnikov, type Option
 import { best, type Contender, local, race } from '../harness/race';
 import { formatNumber, formatTime, printTable } from '../harness/report';
 import type { Suite, SuiteContext } from '../harness/report';
-import { DEFINITIONS, fastestPeer, OURS, type Result, TOLERANCE, type Work } from './history-results';
+import {
+  DEFINITIONS,
+  fastestPeer,
+  OURS,
+  type Result,
+  TOLERANCE,
+  type Work,
+} from './history-results';
 import { historyTargets } from './history-targets';
 
 const OPERATORS = { grunwald_letnikov: optimizedGrunwaldLetnikov, caputo: optimizedCaputo };
@@ -54,7 +61,9 @@ async function run(work: Work, { peers, threadCounts }: SuiteContext): Promise<R
   });
   const contenders = threadCounts.map((threads) => ours(work, data, threads));
   if (!work.fresh && work.series === 1 && work.length <= 2 ** 22) {
-    contenders.push(...threadCounts.map((threads) => ours(work, data, threads, { algorithm: 'fft' })));
+    contenders.push(
+      ...threadCounts.map((threads) => ours(work, data, threads, { algorithm: 'fft' })),
+    );
     contenders.push(ours(work, data, 1, { backend: 'js' }));
   }
   const failures: Record<string, string> = {};
@@ -63,7 +72,11 @@ async function run(work: Work, { peers, threadCounts }: SuiteContext): Promise<R
       const { definition, length, fresh } = work;
       const parameters = { definition, length, fresh, threads, alpha: ALPHA, step: STEP };
       try {
-        contenders.push({ name, threads, ...(await peers.contender('history', name, data, parameters)) });
+        contenders.push({
+          name,
+          threads,
+          ...(await peers.contender('history', name, data, parameters)),
+        });
       } catch (error) {
         failures[name] = (error as Error).message;
       }

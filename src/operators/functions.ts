@@ -9,7 +9,13 @@ import { riemannLiouville } from './definitions/riemann-liouville';
 import type { Input, Output } from './input';
 import { DEFAULT_OPTIONS, OPTION_NAMES, type Options, readOptions } from './options';
 
-function apply<F extends Input>(definition: Definition, x: Grid, f: F, alpha: Order, options: Options | undefined): Output<F> {
+function apply<F extends Input>(
+  definition: Definition,
+  x: Grid,
+  f: F,
+  alpha: Order,
+  options: Options | undefined,
+): Output<F> {
   const checked = readOptions(options, OPTION_NAMES.sync, definition, DEFAULT_OPTIONS);
   return new Call(definition, readOrder(alpha), f, x, checked).run() as Output<F>;
 }
@@ -20,7 +26,12 @@ function apply<F extends Input>(definition: Definition, x: Grid, f: F, alpha: Or
  * @example
  * optimizedGrunwaldLetnikov(1, [1, 1, 1], 0.5); // [1, 0.5, 0.375]
  */
-export function optimizedGrunwaldLetnikov<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+export function optimizedGrunwaldLetnikov<F extends Input>(
+  x: Grid,
+  f: F,
+  alpha: Order,
+  options?: Options,
+): Output<F> {
   return apply(grunwaldLetnikov, x, f, alpha, options);
 }
 
@@ -31,7 +42,12 @@ export function optimizedGrunwaldLetnikov<F extends Input>(x: Grid, f: F, alpha:
  * @example
  * optimizedCaputo([0, 0.5, 1], (t) => t, 0.5); // 2√(t/π)
  */
-export function optimizedCaputo<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+export function optimizedCaputo<F extends Input>(
+  x: Grid,
+  f: F,
+  alpha: Order,
+  options?: Options,
+): Output<F> {
   return apply(caputo, x, f, alpha, options);
 }
 
@@ -42,7 +58,12 @@ export function optimizedCaputo<F extends Input>(x: Grid, f: F, alpha: Order, op
  * @example
  * optimizedRiemannLiouville([0, 0.5, 1], () => 1, 0.5); // 1/√(πt) after the first
  */
-export function optimizedRiemannLiouville<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+export function optimizedRiemannLiouville<F extends Input>(
+  x: Grid,
+  f: F,
+  alpha: Order,
+  options?: Options,
+): Output<F> {
   return apply(riemannLiouville, x, f, alpha, options);
 }
 
@@ -53,6 +74,11 @@ export function optimizedRiemannLiouville<F extends Input>(x: Grid, f: F, alpha:
  * @example
  * riemannLiouvilleIntegral(1, [0, 1, 2], 1); // [0, 0.5, 2]
  */
-export function riemannLiouvilleIntegral<F extends Input>(x: Grid, f: F, alpha: Order, options?: Options): Output<F> {
+export function riemannLiouvilleIntegral<F extends Input>(
+  x: Grid,
+  f: F,
+  alpha: Order,
+  options?: Options,
+): Output<F> {
   return apply(integral, x, f, alpha, options);
 }

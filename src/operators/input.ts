@@ -43,14 +43,28 @@ function readFunction(f: RealFunction, x: unknown, options: Readonly<CallOptions
   readAxis(options.axis, shape);
   checkLength(options.algorithm, size);
   const grid = readEvenGrid(points);
-  return { source: { f, grid }, shape, size, length: size, stride: 1, step: grid.step, many: false };
+  return {
+    source: { f, grid },
+    shape,
+    size,
+    length: size,
+    stride: 1,
+    step: grid.step,
+    many: false,
+  };
 }
 
 function readAxis(axis: number, shape: readonly number[]): number {
   const rank = shape.length;
   if (axis >= -rank && axis < rank) return axis < 0 ? axis + rank : axis;
   const expected = `an axis from ${String(-rank)} to ${String(rank - 1)}`;
-  throw unexpected('INVALID_VALUE', 'options.axis', expected, axis, `f has shape [${String(shape)}].`);
+  throw unexpected(
+    'INVALID_VALUE',
+    'options.axis',
+    expected,
+    axis,
+    `f has shape [${String(shape)}].`,
+  );
 }
 
 export function readOperand(f: unknown, x: unknown, options: Readonly<CallOptions>): Operand {

@@ -157,7 +157,8 @@ function* transformWeights(fft: Transform, plan: HistoryPlan): Steps<Float64Arra
   const values = yield* forward(
     fft,
     (begin, end, to) => {
-      for (let k = begin; k < end; k++) to[k - begin] = k < header.taps ? packed[at.weights + k] : 0;
+      for (let k = begin; k < end; k++)
+        to[k - begin] = k < header.taps ? packed[at.weights + k] : 0;
     },
     (row) => {
       row.set(fft.rowSpectrum);

@@ -61,7 +61,8 @@ export function* newPlan(request: PlanRequest, length: number): Steps<HistoryPla
   const capacity = capacityFor(length);
   const scheme = request.definition.discretise(request.alpha);
   // Never the FFT: its rounding error follows the largest sample, wherever in the series that is.
-  const chosen = Math.min(capacity, scheme.taps ?? capacity) > DIRECT_UP_TO ? 'multipole' : 'direct';
+  const chosen =
+    Math.min(capacity, scheme.taps ?? capacity) > DIRECT_UP_TO ? 'multipole' : 'direct';
   const algorithm = request.algorithm === 'auto' ? chosen : request.algorithm;
   const plan = yield* buildPlan(scheme, algorithm, capacity);
   if (plans.set(keyOf(request, capacity), plan)) remember(request, plan);

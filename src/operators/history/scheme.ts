@@ -25,4 +25,8 @@ export interface HistoryScheme {
   readonly terminals?: readonly { readonly coefficient: StartRule; readonly column: LagFunction }[];
 }
 
-export const IDENTITY: HistoryScheme = { weight: (lag) => (lag === 0 ? 1 : 0), exponent: 0, taps: 1 };
+export const IDENTITY: HistoryScheme = {
+  weight: (lag) => (lag === 0 ? 1 : 0),
+  exponent: 0,
+  taps: 1,
+};

@@ -1,0 +1,31 @@
+# The native tests, which need no Node. binding.gyp builds the addon itself.
+cmake_minimum_required(VERSION 3.20)
+project(hpfracc LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(HPFRACC_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them")
+
+find_package(Threads REQUIRED)
+
+file(GLOB KERNEL_SOURCES CONFIGURE_DEPENDS native/kernels/*.cpp native/runtime/*.cpp)
+add_library(kernels STATIC ${KERNEL_SOURCES})
+target_include_directories(kernels PUBLIC native)
+target_link_libraries(kernels PUBLIC Threads::Threads)
+if(NOT MSVC)
+  target_compile_options(kernels PUBLIC -ffp-contract=off -Wall -Wextra -Wshadow -Werror)
+endif()
+if(HPFRACC_SANITIZE)
+  target_compile_options(kernels PUBLIC -fsanitize=${HPFRACC_SANITIZE} -fno-sanitize-recover=all -O1)
+  target_link_options(kernels PUBLIC -fsanitize=${HPFRACC_SANITIZE})
+endif()
+
+enable_testing()
+file(GLOB TEST_SOURCES CONFIGURE_DEPENDS test/native/*_test.cpp)
+foreach(source ${TEST_SOURCES})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE kernels)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()

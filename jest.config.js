@@ -1,0 +1,15 @@
+'use strict';
+
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      { tsconfig: { isolatedModules: true, module: 'commonjs', target: 'es2022', rootDir: '.' } },
+    ],
+  },
+  // Looking up a global through jest's sandbox is a hundred times slower than in Node itself.
+  sandboxInjectedGlobals: ['Math', 'Number'],
+  testTimeout: 120000,
+};

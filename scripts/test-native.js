@@ -1,0 +1,53 @@
+// npm run test:native -- [VARIANT]...
+// Builds the C++ tests with cmake-js and runs them. Needs CMake, and the tools named below.
+'use strict';
+
+const { execFileSync } = require('node:child_process');
+const os = require('node:os');
+const path = require('node:path');
+
+const { root } = require('./addon-build');
+
+/** @type {Record<string, Record<string, string> | undefined>} */
+const VARIANTS = {
+  plain: {},
+  address: { HPFRACC_SANITIZE: 'address,undefined' },
+  thread: { HPFRACC_SANITIZE: 'thread' },
+  clang: { CMAKE_CXX_COMPILER: 'clang++' },
+  // An x86-64 processor without AVX, from qemu-user.
+  'no-avx': {
+    CMAKE_SYSTEM_NAME: 'Linux',
+    CMAKE_CROSSCOMPILING_EMULATOR: 'qemu-x86_64;-cpu;qemu64',
+  },
+  arm64: {
+    CMAKE_SYSTEM_NAME: 'Linux',
+    CMAKE_CXX_COMPILER: 'aarch64-linux-gnu-g++',
+    CMAKE_CROSSCOMPILING_EMULATOR: 'qemu-aarch64;-L;/usr/aarch64-linux-gnu',
+  },
+};
+
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : ['plain']) {
+  const variant = VARIANTS[name];
+  if (!variant)
+    throw new Error(`No variant "${name}". There are: ${Object.keys(VARIANTS).join(', ')}.`);
+  console.log(`Native tests: ${name}`);
+  const out = path.join(root, '.out', 'native', name);
+  const definitions = Object.entries(variant).map(([key, value]) => `--CD${key}=${value}`);
+  const build = [
+    'build',
+    '--out',
+    out,
+    '--parallel',
+    String(os.availableParallelism()),
+    ...definitions,
+  ];
+  execFileSync(
+    process.execPath,
+    [require.resolve('cmake-js/bin/cmake-js'), ...build, '--log-level', 'error'],
+    {
+      cwd: root,
+      stdio: 'inherit',
+    },
+  );
+  execFileSync('ctest', ['--test-dir', out, '--verbose', '--no-tests=error'], { stdio: 'inherit' });
+}

@@ -1,0 +1,85 @@
+// Installs the committed tree into empty folders, as users would, and runs it there.
+'use strict';
+
+const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { pathToFileURL } = require('node:url');
+
+const { root } = require('./addon-build');
+
+const work = fs.mkdtempSync(path.join(os.tmpdir(), 'hpfracc-package-'));
+
+/** @type {(cwd: string, command: string, args: string[], env?: NodeJS.ProcessEnv) => string} */
+const run = (cwd, command, args, env = {}) => {
+  // The settings of the `npm run` around this script must not reach the installs.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|HPFRACC_)/.test(name));
+  const options = { cwd, env: { ...Object.fromEntries(inherited), ...env } };
+  return execFileSync(command, args, { ...options, encoding: 'utf8', stdio: 'pipe' }).trim();
+};
+
+const PROGRAM = `
+import { createRequire } from 'node:module';
+import { BackendManager, FractionalOrder, optimizedCaputo, type NdArray } from 'hpfracc';
+const required = createRequire(import.meta.url)('hpfracc') as typeof import('hpfracc');
+const t = Array.from({ length: 1001 }, (_, i) => i / 1000);
+const one: Float64Array = optimizedCaputo(t, (s) => s, new required.FractionalOrder(0.5));
+const many: NdArray = required.optimizedCaputo(t, [t, t], new FractionalOrder(0.5));
+// @ts-expect-error The order is no string.
+void (() => optimizedCaputo(t, t, '0.5'));
+console.log(BackendManager.getInfo().backend, one[1000].toFixed(12), many.data[2001].toFixed(12));
+`;
+
+/**
+ * @param {string} title
+ * @param {string} source
+ * @param {{ backend: string, compiled: boolean }} expected
+ * @param {NodeJS.ProcessEnv} [env]
+ */
+function check(title, source, expected, env) {
+  const folder = fs.mkdtempSync(path.join(work, 'user-'));
+  fs.writeFileSync(path.join(folder, 'package.json'), '{ "private": true }');
+  fs.writeFileSync(path.join(folder, 'main.mts'), PROGRAM);
+  run(folder, 'npm', ['install', source], env);
+  const types = ['--types', 'node', '--typeRoots', path.join(root, 'node_modules', '@types')];
+  const tsc = [require.resolve('typescript/bin/tsc'), '--strict', '--module', 'nodenext', ...types];
+  run(folder, process.execPath, [...tsc, 'main.mts']);
+  const value = (2 / Math.sqrt(Math.PI)).toFixed(12);
+  assert.equal(
+    run(folder, process.execPath, ['main.mjs']),
+    `${expected.backend} ${value} ${value}`,
+  );
+  const built = path.join(folder, 'node_modules/hpfracc/build/Release/hpfracc.node');
+  assert.equal(fs.existsSync(built), expected.compiled);
+  console.log(`ok: ${title}`);
+}
+
+try {
+  const clone = path.join(work, 'clone');
+  run(work, 'git', ['clone', '-q', root, clone]);
+  run(clone, 'npm', ['ci', '--ignore-scripts']);
+  /** @type {(...flags: string[]) => string} */
+  const pack = (...flags) => {
+    const folder = fs.mkdtempSync(path.join(work, 'pack-'));
+    run(clone, 'npm', ['pack', '--pack-destination', folder, ...flags]);
+    return path.join(folder, fs.readdirSync(folder)[0]);
+  };
+  run(clone, 'npm', ['run', 'build:ts']);
+  const sourceOnly = pack('--ignore-scripts');
+  const tarball = pack();
+  assert.match(run(work, 'tar', ['tzf', tarball]), /prebuilds\/.+\/hpfracc\.(glibc|musl)\.node/);
+
+  const noCompiler = { CXX: 'false', CC: 'false' };
+  const prebuilt = { backend: 'native', compiled: false };
+  const compiled = { backend: 'native', compiled: true };
+  const fallback = { backend: 'js', compiled: false };
+  check('the tarball, without a compiler', tarball, prebuilt, noCompiler);
+  check('the tarball, without scripts', tarball, prebuilt, { npm_config_ignore_scripts: 'true' });
+  check('a git URL', `git+${pathToFileURL(clone).href}`, compiled);
+  check('no prebuild and no Python', sourceOnly, compiled, { NODE_GYP_FORCE_PYTHON: 'false' });
+  check('no prebuild and no compiler', sourceOnly, fallback, noCompiler);
+} finally {
+  fs.rmSync(work, { recursive: true });
+}
