@@ -48,7 +48,7 @@ onEachTarget(() => {
   test.each(CASES)('$name converges at order $order', ({ op, order, exact }) => {
     expect(op.convergenceOrder).toBeCloseTo(order, 12);
     for (const algorithm of ALGORITHMS) {
-      expect(Math.abs(observedOrder(op, exact, 512, 2, { algorithm }) - order)).toBeLessThan(0.07);
+      expect(Math.abs(observedOrder(op, exact, 1024, 2, { algorithm }) - order)).toBeLessThan(0.07);
     }
   });
 

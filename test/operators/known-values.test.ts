@@ -22,6 +22,12 @@ const square = (t) => t * t;
 const unit = linspace(0, 1, 10001);
 const HALF_DERIVATIVE_OF_SQUARE = 1.5045055561273501;
 
+/** At 0.6. The samples are t/h, which are whole, since h^−α magnifies any rounding in them. */
+function caputoOfLine(count, options) {
+  const samples = new Float64Array(count).map((_, n) => n);
+  return (caputo(linspace(0, 0.6, count), samples, 0.9, options).at(-1) * 0.6) / (count - 1);
+}
+
 onEachTarget(() => {
   describe.each(['auto', ...ALGORITHMS])('%s', (algorithm) => {
     const options = { algorithm };
@@ -66,11 +72,7 @@ onEachTarget(() => {
     });
 
     test.each([7, 601, 6001])('Caputo 0.9 of t is exact on %d points', (count) => {
-      expectClose(
-        caputo(linspace(0, 0.6, count), (t) => t, 0.9, options).at(-1),
-        0.9987906107845398,
-        1e-14,
-      );
+      expectClose(caputoOfLine(count, options), 0.9987906107845398, 1e-14);
     });
 
     test('Caputo of sin', () => {
@@ -81,7 +83,7 @@ onEachTarget(() => {
   });
 
   test('Caputo 0.9 of t stays exact on a million points', () => {
-    expectClose(caputo(linspace(0, 0.6, 1e6), (t) => t, 0.9).at(-1), 0.9987906107845398, 1e-14);
+    expectClose(caputoOfLine(1e6), 0.9987906107845398, 1e-14);
   });
 
   test.each([gl, caputo, rl, integral])('%p of order 0 is f itself', (operator) => {

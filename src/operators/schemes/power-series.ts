@@ -71,21 +71,19 @@ export const CELL_MEAN = Array.from(
   (_, j) => INVERSE_FACTORIALS[2 * j + 1] / 4 ** j,
 );
 
-/** The cell mean to a real power, by J. C. P. Miller's recurrence for powers of a series. */
-function cellMeanPower(power: number, degree: number): number[] {
+/** The mean over a hat function, two cells wide: 2(cosh D − 1) / D². */
+export const HAT_MEAN = CELL_MEAN.map((_, j) => 2 * INVERSE_FACTORIALS[2 * j + 2]);
+
+/**
+ * The cell mean to a real power, by J. C. P. Miller's recurrence for powers of a series. The result
+ * is only asymptotic, and serves from z = 24.
+ */
+export function repeatedCellMean(power: number): number[] {
   const series = [1];
-  for (let n = 1; n < degree / 2; n++) {
+  for (let n = 1; n < DEGREE_MIDDLE / 2; n++) {
     let sum = 0;
     for (let k = 1; k <= n; k++) sum += (k * power - (n - k)) * CELL_MEAN[k] * series[n - k];
     series.push(sum / n);
   }
   return series;
-}
-
-/** The mean over a hat function, two cells wide. */
-export const HAT_MEAN = cellMeanPower(2, DEGREE_NEAR);
-
-/** For a real power the series is only asymptotic, and serves from z = 24. */
-export function repeatedCellMean(power: number): number[] {
-  return cellMeanPower(power, DEGREE_MIDDLE);
 }
