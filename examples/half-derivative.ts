@@ -52,7 +52,7 @@ function report(title: string, f: Float64Array, step: number, label: (n: number)
   const passed = worst <= BOUND;
   console.log(
     `  check against the direct sum at 32 points: ${passed ? 'passed' : 'FAILED'}, ` +
-      `error ${worst.toExponential(1)} of the terms' size (bound ${String(BOUND)})`,
+      `error ${worst.toExponential(1)} of the terms' size (bound ${BOUND})`,
   );
   if (!passed) process.exitCode = 1;
 }
@@ -60,7 +60,7 @@ function report(title: string, f: Float64Array, step: number, label: (n: number)
 const { backend, instructionSet, threads } = BackendManager.getInfo();
 console.log('Caputo derivative of order ½');
 console.log(
-  `backend: ${backend}, instruction set: ${instructionSet ?? 'none'}, threads: ${String(threads)}`,
+  `backend: ${backend}, instruction set: ${instructionSet ?? 'none'}, threads: ${threads}`,
 );
 
 const [header, ...rows] = readFileSync(join(DATA, 'seattle-weather-hourly-normals.csv'), 'utf8')

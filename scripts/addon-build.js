@@ -66,7 +66,7 @@ async function buildWithCompiler() {
 
   const folder = path.join(root, 'build', 'objects');
   for (const needed of [folder, path.dirname(addonPath)]) fs.mkdirSync(needed, { recursive: true });
-  const objects = sources.map((_, index) => path.join(folder, `${String(index)}.o`));
+  const objects = sources.map((_, index) => path.join(folder, `${index}.o`));
   const queue = sources.entries();
   const compileSome = async () => {
     for (const [index, source] of queue) {

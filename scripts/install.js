@@ -11,6 +11,6 @@ const probe = spawnSync(process.execPath, ['-e', "require('node-gyp-build')('.')
 
 if (probe.status !== 0) {
   buildAddon().catch((/** @type {unknown} */ error) => {
-    console.warn(`hpfracc: no native addon, so the slower JS backend will serve. ${String(error)}`);
+    console.warn(`hpfracc: no native addon, so the slower JS backend will serve. ${error}`);
   });
 }

@@ -33,7 +33,7 @@ export function local(
     name,
     threads,
     result: call(),
-    measure(count) {
+    measure(count: number): number {
       setUp();
       const start = performance.now();
       for (let i = 0; i < count; i++) call();
@@ -67,6 +67,8 @@ export async function race(contenders: readonly Contender[]): Promise<Timing[]> 
   const rounds = contenders.map((): number[] => []);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [i, contender] of contenders.entries()) {
+      // Untimed: the contender before has taken the caches, and left this process asleep.
+      if (counts[i] > 1) await contender.measure(counts[i] >> 1);
       rounds[i].push((await contender.measure(counts[i])) / counts[i]);
     }
   }

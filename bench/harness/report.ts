@@ -52,7 +52,7 @@ export function printTargets(targets: readonly Target[]): void {
     work,
     String(threads),
     `${formatNumber(measured)}×`,
-    `${bound} ${String(limit)}×`,
+    `${bound} ${limit}×`,
     (bound === 'at least' ? measured >= limit : measured <= limit) ? 'met' : 'MISSED',
   ]);
   printTable('Targets', ['work', 'threads', 'measured', 'target', 'verdict'], rows);

@@ -42,7 +42,7 @@ export function historyTargets(results: Result[], threadCounts: readonly number[
         .filter((result) => result.fresh === fresh)
         .map((result) => ({ length: result.length, ...fastestPeer(result, threads) }))
         .sort((a, b) => a.ratio - b.ratio);
-      const where = `${closest.name} at 2^${String(Math.log2(closest.length))}`;
+      const where = `${closest.name} at 2^${Math.log2(closest.length)}`;
       const work = `every size, ${fresh ? 'new order' : 'repeated'}: closest is ${where}`;
       targets.push({ work, threads, measured: closest.ratio, bound: 'at least', limit: 1 });
     }

@@ -100,10 +100,10 @@ function print(title: string, results: Result[], threads: number): void {
       if (!timing) return '';
       return formatTime(timing.seconds) + (timing.difference <= TOLERANCE ? '' : ' (wrong)');
     });
-    const size = `${result.series > 1 ? `${String(result.series)} × ` : ''}2^${String(Math.log2(result.length))}`;
+    const size = `${result.series > 1 ? `${result.series} × ` : ''}2^${Math.log2(result.length)}`;
     return [size, ...cells, `${formatNumber(fastestPeer(result, threads).ratio)}×`];
   });
-  printTable(`${title}, ${String(threads)} thread(s)`, ['samples', ...names, 'lead'], rows);
+  printTable(`${title}, ${threads} thread(s)`, ['samples', ...names, 'lead'], rows);
 }
 
 /** Grünwald–Letnikov and Caputo derivatives through the public API, result allocation included. */

@@ -45,7 +45,8 @@ Napi::Value startHistorySum(const Napi::CallbackInfo& info) {
   const std::size_t threads = arguments.threads();
   const auto work = [job, &kernels](const Team& team) { return historySum(job, kernels, team); };
   return Napi::Number::New(
-      info.Env(), Background::of(info.Env()).start(info, arguments.function("done"), threads, work));
+      info.Env(),
+      Background::of(info.Env()).start(info, arguments.function("done"), threads, work));
 }
 
 Napi::Value cancel(const Napi::CallbackInfo& info) {
@@ -73,7 +74,7 @@ Napi::Value guarded(const Napi::CallbackInfo& info) {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Background::install(env);
-  Napi::Array names = Napi::Array::New(env);
+  const Napi::Array names = Napi::Array::New(env);
   for (const KernelTable* table : supportedKernels()) names.Set(names.Length(), table->name);
   exports.Set("interface", kInterface);
   exports.Set("instructionSets", names);

@@ -34,7 +34,8 @@ std::span<double> Arguments::optionalDoubles(const char* name) {
 
 double Arguments::number(const char* name) {
   double value = 0;
-  require(napi_get_value_double(info_.Env(), next(), &value) == napi_ok, "Expected a number for ", name);
+  require(napi_get_value_double(info_.Env(), next(), &value) == napi_ok, "Expected a number for ",
+          name);
   return value;
 }
 
@@ -46,7 +47,8 @@ std::size_t Arguments::integer(const char* name, std::size_t least, std::size_t 
 
 bool Arguments::boolean(const char* name) {
   bool value = false;
-  require(napi_get_value_bool(info_.Env(), next(), &value) == napi_ok, "Expected a boolean for ", name);
+  require(napi_get_value_bool(info_.Env(), next(), &value) == napi_ok, "Expected a boolean for ",
+          name);
   return value;
 }
 

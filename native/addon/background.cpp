@@ -18,7 +18,7 @@ void Background::install(Napi::Env env) {
 
 std::uint32_t Background::start(const Napi::CallbackInfo& call, Napi::Function done,
                                 std::size_t threads, Work work) {
-  Napi::Array arguments = Napi::Array::New(call.Env(), call.Length());
+  const Napi::Array arguments = Napi::Array::New(call.Env(), call.Length());
   for (std::uint32_t i = 0; i < call.Length(); ++i) arguments.Set(i, call[i]);
   auto owned = std::make_unique<Job>();
   Job& job = *owned;

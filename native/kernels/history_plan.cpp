@@ -7,7 +7,9 @@
 namespace hpfracc {
 namespace {
 
-void checkField(bool valid, const char* field) { require(valid, "The plan has an invalid ", field); }
+void checkField(bool valid, const char* field) {
+  require(valid, "The plan has an invalid ", field);
+}
 
 class Reader {
  public:

@@ -51,7 +51,7 @@ function nestedShape(name: string, array: ArrayLike<unknown>): number[] {
 }
 
 function tooManyDimensions(name: string): Error {
-  return failure('TOO_LARGE', `Expected at most ${String(MAX_DIMENSIONS)} dimensions for ${name}.`);
+  return failure('TOO_LARGE', `Expected at most ${MAX_DIMENSIONS} dimensions for ${name}.`);
 }
 
 function readShape(name: string, shape: unknown): number[] {
@@ -61,7 +61,7 @@ function readShape(name: string, shape: unknown): number[] {
   if (shape.length > MAX_DIMENSIONS) throw tooManyDimensions(name);
   return Array.from(shape, (length, i): number => {
     if (Number.isInteger(length) && (length as number) >= 0) return length as number;
-    throw unexpected('INVALID_SHAPE', `${name}.shape[${String(i)}]`, 'a length', length);
+    throw unexpected('INVALID_SHAPE', `${name}.shape[${i}]`, 'a length', length);
   });
 }
 
@@ -92,8 +92,8 @@ export function inspectArray(name: string, value: unknown): ArrayArgument | unde
   if (array.size === data.length) return array;
   throw failure(
     'INVALID_SHAPE',
-    `Expected ${String(array.size)} values in ${name}.data for shape [${String(array.shape)}], ` +
-      `received ${String(data.length)}.`,
+    `Expected ${array.size} values in ${name}.data for shape [${String(array.shape)}], ` +
+      `received ${data.length}.`,
   );
 }
 
@@ -105,7 +105,7 @@ export function elementName(
 ): string {
   let subscripts = '';
   for (let axis = shape.length - 1, rest = index; axis >= 0; axis--) {
-    if (axis < depth) subscripts = `[${String(rest % shape[axis])}]${subscripts}`;
+    if (axis < depth) subscripts = `[${rest % shape[axis]}]${subscripts}`;
     rest = Math.floor(rest / shape[axis]);
   }
   return name + subscripts;
@@ -137,7 +137,7 @@ export function copyValues(array: ArrayArgument, to: Float64Array): Float64Array
   const visit = (item: unknown, depth: number, offset: number, size: number): void => {
     const length = shape[depth];
     if (!isArrayLike(item) || item.length !== length) {
-      const expected = `an array of length ${String(length)}`;
+      const expected = `an array of length ${length}`;
       throw unexpected('INVALID_SHAPE', elementName(array, offset, depth), expected, item);
     }
     if (depth === shape.length - 1) {

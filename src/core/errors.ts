@@ -35,8 +35,8 @@ export function describe(value: unknown): string {
       return 'a function';
     case 'object':
       if (value === null) return 'null';
-      if (Array.isArray(value)) return `an array of length ${String(value.length)}`;
-      if (isTypedArray(value)) return `${value[Symbol.toStringTag]}(${String(value.length)})`;
+      if (Array.isArray(value)) return `an array of length ${value.length}`;
+      if (isTypedArray(value)) return `${value[Symbol.toStringTag]}(${value.length})`;
       return 'an object';
     default:
       return String(value);

@@ -64,8 +64,8 @@ function holdsFloat32(points: Float64Array): boolean {
 function checkIncreasing(points: Float64Array): void {
   const i = points.findIndex((point, index) => index > 0 && point <= points[index - 1]);
   if (i < 0) return;
-  const expected = `a point above x[${String(i - 1)}] = ${String(points[i - 1])}`;
-  throw unexpected('INVALID_GRID', `x[${String(i)}]`, expected, points[i], 'Grids must increase.');
+  const expected = `a point above x[${i - 1}] = ${points[i - 1]}`;
+  throw unexpected('INVALID_GRID', `x[${i}]`, expected, points[i], 'Grids must increase.');
 }
 
 /** Names the step furthest from the mean: one gap shifts the mean, and so makes every step wrong. */
@@ -75,8 +75,8 @@ function unevenGrid(points: Float64Array, step: number): Error {
   for (let i = 2; i < points.length; i++) if (error(i) > error(worst)) worst = i;
   return failure(
     'UNEVEN_GRID',
-    `Expected evenly spaced points for x, but x[${String(worst)}] − x[${String(worst - 1)}] is ` +
-      `${String(points[worst] - points[worst - 1])} and the mean step is ${String(step)}. ` +
+    `Expected evenly spaced points for x, but x[${worst}] − x[${worst - 1}] is ` +
+      `${points[worst] - points[worst - 1]} and the mean step is ${step}. ` +
       'Resample onto an even grid, or pass the step if the points are only rounded.',
   );
 }

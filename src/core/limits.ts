@@ -22,7 +22,7 @@ export function checkSize(name: string, count: number): void {
   if (count <= MAX_VALUES) return;
   throw failure(
     'TOO_LARGE',
-    `Expected at most ${String(MAX_VALUES)} values for ${name}, received ${String(count)}. ` +
+    `Expected at most ${MAX_VALUES} values for ${name}, received ${count}. ` +
       'Pass fewer series at a time, or fewer samples.',
   );
 }

@@ -11,7 +11,7 @@ export function allocate(length: number): Float64Array {
     if (length < UNCLEARED_FROM) return new Float64Array(length);
     return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer);
   } catch (cause) {
-    throw failure('OUT_OF_MEMORY', `Not enough memory for ${String(length)} values.`, { cause });
+    throw failure('OUT_OF_MEMORY', `Not enough memory for ${length} values.`, { cause });
   }
 }
 

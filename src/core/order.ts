@@ -49,6 +49,6 @@ export function readOrder(order: unknown): number {
   }
   if (order >= 0 && order <= MAX_ORDER) return order + 0; // −0 becomes 0.
   const advice = order < 0 ? 'A derivative of order −α is the integral of order α.' : undefined;
-  const expected = `an order from 0 to ${String(MAX_ORDER)}`;
+  const expected = `an order from 0 to ${MAX_ORDER}`;
   throw unexpected('INVALID_ORDER', 'alpha', expected, order, advice);
 }

@@ -30,7 +30,7 @@ export function readThreads(name: string, value: unknown): number {
   if (Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_THREADS) {
     return value as number;
   }
-  throw unexpected('INVALID_VALUE', name, `a whole number from 1 to ${String(MAX_THREADS)}`, value);
+  throw unexpected('INVALID_VALUE', name, `a whole number from 1 to ${MAX_THREADS}`, value);
 }
 
 export function readEnvironment(environment: Record<string, string | undefined>): Settings {

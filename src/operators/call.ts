@@ -73,8 +73,8 @@ export class Call {
     if (length >= needed) return { plan, input, output, length, stride, scale: this.scale };
     throw failure(
       'TOO_SHORT',
-      `Expected at least ${String(needed)} samples a series in f for a derivative of order ` +
-        `${String(this.alpha)}, received ${String(length)}.`,
+      `Expected at least ${needed} samples a series in f for a derivative of order ` +
+        `${this.alpha}, received ${length}.`,
     );
   }
 
@@ -118,7 +118,7 @@ function stepFactor(step: number, power: number): number {
   }
   throw failure(
     'OVERFLOW',
-    `The step of x, ${String(step)}, to the power ${String(power)} is outside the range of ` +
+    `The step of x, ${step}, to the power ${power} is outside the range of ` +
       'float64. Rescale the grid.',
   );
 }

@@ -57,7 +57,7 @@ function readFunction(f: RealFunction, x: unknown, options: Readonly<CallOptions
 function readAxis(axis: number, shape: readonly number[]): number {
   const rank = shape.length;
   if (axis >= -rank && axis < rank) return axis < 0 ? axis + rank : axis;
-  const expected = `an axis from ${String(-rank)} to ${String(rank - 1)}`;
+  const expected = `an axis from ${-rank} to ${rank - 1}`;
   throw unexpected(
     'INVALID_VALUE',
     'options.axis',
@@ -84,11 +84,11 @@ export function readOperand(f: unknown, x: unknown, options: Readonly<CallOption
 
   const grid = inspectGrid(x);
   if (typeof grid !== 'number' && grid.size !== length) {
-    const where = shape.length > 1 ? ` along axis ${String(axis)}` : '';
+    const where = shape.length > 1 ? ` along axis ${axis}` : '';
     throw failure(
       'INVALID_SHAPE',
-      `Expected one point of x for each sample of f, but x has ${String(grid.size)} and f has ` +
-        `${String(length)}${where}.`,
+      `Expected one point of x for each sample of f, but x has ${grid.size} and f has ` +
+        `${length}${where}.`,
     );
   }
   const step = typeof grid === 'number' ? grid : readEvenGrid(grid).step;
@@ -101,7 +101,7 @@ function* evaluate(f: RealFunction, values: Float64Array): Steps<Float64Array> {
     const value: unknown = f(values[i]);
     if (typeof value !== 'number' || !Number.isFinite(value)) {
       const kind = typeof value === 'number' ? 'NON_FINITE' : 'INVALID_TYPE';
-      const name = `f(x[${String(i)}]) = f(${String(values[i])})`;
+      const name = `f(x[${i}]) = f(${values[i]})`;
       throw unexpected(kind, name, 'a finite number', value);
     }
     values[i] = value;

@@ -133,6 +133,18 @@ onEachTarget(() => {
   });
 });
 
+onEachTarget(() => {
+  test.each([5, 33, 65, 1025])(
+    'growing weights past the end of %d samples do not blur the FFT',
+    (length) => {
+      const [fft, direct] = ['fft', 'direct'].map((algorithm) =>
+        OPERATORS[3].apply(1, new Float64Array(length).fill(1), 10, { algorithm }).at(-1),
+      );
+      expect(Math.abs(fft / direct - 1)).toBeLessThan(1e-14);
+    },
+  );
+});
+
 onEachInstructionSet(() => {
   test.each(ALGORITHMS)('%s gives the same bits on any number of threads', (algorithm) => {
     const long = algorithm === 'direct' ? 20011 : 300007;

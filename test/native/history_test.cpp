@@ -42,9 +42,9 @@ Values randomPlan(const Case& test, std::mt19937& random) {
   const std::size_t levels = tree ? levelsFor(capacity) : 0;
   const std::size_t p = test.nodes;
   Values plan;
-  for (const std::size_t field : {static_cast<std::size_t>(test.algorithm), capacity, taps,
-                                  test.differences, test.differences / 2, head, head,
-                                  std::size_t{1}, p}) {
+  for (const std::size_t field :
+       {static_cast<std::size_t>(test.algorithm), capacity, taps, test.differences,
+        test.differences / 2, head, head, std::size_t{1}, p}) {
     plan.push_back(static_cast<double>(field));
   }
   appendRandom(plan, (head + 1) * head + taps + (tree ? kMinCapacity : capacity), 1, random);
@@ -169,11 +169,11 @@ int runAll() {
   int passed = 0;
   int failed = 0;
   for (const std::size_t length : {3, 33, 64, 65, 129, 300, 512, 1025, 4096, 4099, 8192, 41003}) {
-    for (const Case& test : {Case{Algorithm::kDirect, 0, length, length % 3},
-                             Case{Algorithm::kFft, 0, length, (length + 1) % 3},
-                             Case{Algorithm::kMultipole, 12, length, 0},
-                             Case{Algorithm::kMultipole, 16, length, 1},
-                             Case{Algorithm::kMultipole, 24, length, 2}}) {
+    for (const Case& test :
+         {Case{Algorithm::kDirect, 0, length, length % 3},
+          Case{Algorithm::kFft, 0, length, (length + 1) % 3},
+          Case{Algorithm::kMultipole, 12, length, 0}, Case{Algorithm::kMultipole, 16, length, 1},
+          Case{Algorithm::kMultipole, 24, length, 2}}) {
       if (passes(test, random)) {
         ++passed;
       } else {

@@ -20,7 +20,7 @@ import { ALGORITHMS, onEachTarget } from '../support/targets';
 
 const square = (t) => t * t;
 const unit = linspace(0, 1, 10001);
-const HALF_DERIVATIVE_OF_SQUARE = 1.5045055561273501;
+const HALF_DERIVATIVE_OF_SQUARE = 1.50450555612735;
 
 /** At 0.6. The samples are t/h, which are whole, since h^−α magnifies any rounding in them. */
 function caputoOfLine(count, options) {

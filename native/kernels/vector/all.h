@@ -10,7 +10,7 @@
 namespace hpfracc {
 namespace {
 
-consteval KernelTable kernelTable(const char* name) {
+consteval KernelTable kernelTable(const char* name) noexcept {
   return {.name = name,
           .directSum = directSum,
           .multipoleSum = multipoleSum,

@@ -4,52 +4,26 @@
 // A whole block shares one twiddle factor, and the spectrum is never put in order. Data is a run
 // of cells: a register of real parts, then one of imaginary parts.
 
-#include "kernels/vector/simd.h"
+#include "kernels/vector/cell.h"
 
 namespace hpfracc {
 namespace {
 
-constexpr std::size_t kCell = 2 * kLanes;
 // Blocks up to this many complex values stay in the first-level cache.
 constexpr std::size_t kFftLeaf = 1024;
 static_assert(kFftLeaf / 2 <= RootTable::kSize);
 
 enum class Direction : std::uint8_t { kForward, kInverse };
 
-struct Complex {
-  Vec re;
-  Vec im;
-};
-
-HPFRACC_INLINE Complex loadCell(const double* from) { return {load(from), load(from + kLanes)}; }
-HPFRACC_INLINE void storeCell(double* to, Complex z) {
-  store(to, z.re);
-  store(to + kLanes, z.im);
-}
-HPFRACC_INLINE Complex broadcast(Root root) { return {broadcast(root.re), broadcast(root.im)}; }
-HPFRACC_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-HPFRACC_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
-HPFRACC_INLINE Complex operator*(Complex a, Complex b) {
-  return {negMulAdd(a.im, b.im, a.re * b.re), mulAdd(a.im, b.re, a.re * b.im)};
-}
-HPFRACC_INLINE Complex timesConjugate(Complex a, Complex b) {
-  return {mulAdd(a.im, b.im, a.re * b.re), negMulAdd(a.re, b.im, a.im * b.re)};
-}
-HPFRACC_INLINE Complex plusTimesI(Complex a, Complex b) { return {a.re - b.im, a.im + b.re}; }
-HPFRACC_INLINE Complex minusTimesI(Complex a, Complex b) { return {a.re + b.im, a.im - b.re}; }
-HPFRACC_INLINE Root operator*(Root a, Root b) {
-  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
 // One split of a block, or its inverse times 2.
 template <Direction D>
-HPFRACC_INLINE void butterfly(Complex& low, Complex& high, Complex root) {
+HPFRACC_INLINE void butterfly(Cell& low, Cell& high, Cell root) {
   if constexpr (D == Direction::kForward) {
-    const Complex turned = high * root;
+    const Cell turned = high * root;
     high = low - turned;
     low = low + turned;
   } else {
-    const Complex difference = low - high;
+    const Cell difference = low - high;
     low = low + high;
     high = timesConjugate(difference, root);
   }
@@ -58,20 +32,20 @@ HPFRACC_INLINE void butterfly(Complex& low, Complex& high, Complex root) {
 // Two splits of block b at once, or their inverse times 4, for `doubles` of each quarter.
 // The roots are r(b) and r(2b).
 template <Direction D>
-HPFRACC_INLINE void radix4(double* data, std::size_t quarter, std::size_t doubles, Root outer,
-                           Root inner) {
-  const Complex w1 = broadcast(inner);
-  const Complex w2 = broadcast(outer);
-  const Complex w3 = w1 * w2;
+HPFRACC_INLINE void radix4(double* data, std::size_t quarter, std::size_t doubles, Complex outer,
+                           Complex inner) {
+  const Cell w1 = broadcast(inner);
+  const Cell w2 = broadcast(outer);
+  const Cell w3 = w1 * w2;
   for (double* p = data; p < data + doubles; p += kCell) {
-    const Complex a = loadCell(p);
-    const Complex b = loadCell(p + quarter);
-    const Complex c = loadCell(p + 2 * quarter);
-    const Complex d = loadCell(p + 3 * quarter);
+    const Cell a = loadCell(p);
+    const Cell b = loadCell(p + quarter);
+    const Cell c = loadCell(p + 2 * quarter);
+    const Cell d = loadCell(p + 3 * quarter);
     if constexpr (D == Direction::kForward) {
-      const Complex tb = b * w1;
-      const Complex tc = c * w2;
-      const Complex td = d * w3;
+      const Cell tb = b * w1;
+      const Cell tc = c * w2;
+      const Cell td = d * w3;
       storeCell(p, (a + tc) + (tb + td));
       storeCell(p + quarter, (a + tc) - (tb + td));
       storeCell(p + 2 * quarter, plusTimesI(a - tc, tb - td));
@@ -92,10 +66,10 @@ class FftLeaf {
   FftLeaf(std::size_t block, std::size_t size)
       : cells_(size / kLanes), depth_(static_cast<std::size_t>(std::countr_zero(cells_))) {
     for (std::size_t d = 0; d < depth_; ++d) {
-      const Root base = blockRoot(block << d);
+      const Complex base = blockRoot(block << d);
       const std::size_t count = std::size_t{1} << d;
       for (std::size_t j = 0; j < count; ++j) {
-        const Root root = base * Root{table_.re[j], table_.im[j]};
+        const Complex root = base * Complex{table_.re[j], table_.im[j]};
         re_[count + j] = root.re;
         im_[count + j] = root.im;
       }
@@ -107,9 +81,9 @@ class FftLeaf {
   void transform(double* data, double scale) const {
     splitCells(data);
     for (std::size_t cell = 0; cell < cells_; cell += kLanes) {
-      Square square(*this, cell, data + cell * kCell);
+      const Square square(*this, cell, data + cell * kCell);
       for (std::size_t i = 0; i < kLanes; ++i) {
-        const Complex value = square.values[i];
+        const Cell value = square.values[i];
         storeCell(data + (cell + i) * kCell,
                   {value.re * broadcast(scale), value.im * broadcast(scale)});
       }
@@ -143,7 +117,7 @@ class FftLeaf {
     for (std::size_t node = 1; node < kLanes; ++node) {
       const std::size_t count = std::bit_floor(node);
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
-        const Root root = blockRoot(lane * count + node - count);
+        const Complex root = blockRoot(lane * count + node - count);
         roots.values[node][lane] = root.re;
         roots.values[node][kLanes + lane] = root.im;
       }
@@ -163,8 +137,8 @@ class FftLeaf {
       HPFRACC_UNROLL
       for (std::size_t d = 0; d < kLaneDepth; ++d) {
         const std::size_t count = std::size_t{1} << d;
-        const Root local{leaf.table_.re[cell * count], leaf.table_.im[cell * count]};
-        const Complex base = broadcast(leaf.laneBases_[d] * local);
+        const Complex local{leaf.table_.re[cell * count], leaf.table_.im[cell * count]};
+        const Cell base = broadcast(leaf.laneBases_[d] * local);
         HPFRACC_UNROLL
         for (std::size_t j = 0; j < count; ++j) {
           roots[count + j] = base * loadCell(leaf.lanes_.values[count + j]);
@@ -215,19 +189,19 @@ class FftLeaf {
       }
     }
 
-    Complex values[kLanes];
-    Complex roots[kLanes];
+    Cell values[kLanes];
+    Cell roots[kLanes];
   };
 
-  [[nodiscard]] Root root(std::size_t node) const { return {re_[node], im_[node]}; }
+  [[nodiscard]] Complex root(std::size_t node) const { return {re_[node], im_[node]}; }
 
   template <Direction D>
   void radix2Pass(double* data) const {
     const std::size_t half = cells_ / 2 * kCell;
-    const Complex turn = broadcast(root(1));
+    const Cell turn = broadcast(root(1));
     for (double* p = data; p < data + half; p += kCell) {
-      Complex low = loadCell(p);
-      Complex high = loadCell(p + half);
+      Cell low = loadCell(p);
+      Cell high = loadCell(p + half);
       butterfly<D>(low, high, turn);
       storeCell(p, low);
       storeCell(p + half, high);
@@ -259,7 +233,7 @@ class FftLeaf {
   std::size_t depth_;
   double re_[kFftLeaf / kLanes];
   double im_[kFftLeaf / kLanes];
-  Root laneBases_[kLaneDepth];
+  Complex laneBases_[kLaneDepth];
 };
 
 }  // namespace

@@ -78,8 +78,8 @@ class Fft {
     team_.share(blocks * bands, [&](Tasks& tasks) {
       for (std::size_t task = 0; tasks.next(task);) {
         const std::size_t block = kFirstBlock * blocks + task / bands;
-        const Root outer = blockRoot(block);
-        const Root inner = blockRoot(2 * block);
+        const Complex outer = blockRoot(block);
+        const Complex inner = blockRoot(2 * block);
         const std::size_t first = task / bands * 4 * quarter + task % bands * band;
         for (std::size_t n = first; n < first + band; n += kStrip) {
           if (pass == 0 && D == Direction::kForward) {
@@ -108,8 +108,8 @@ class Fft {
     }
     if (team_.cancelled()) return;
     const std::size_t quarter = size / 4;
-    const Root outer = blockRoot(block);
-    const Root inner = blockRoot(2 * block);
+    const Complex outer = blockRoot(block);
+    const Complex inner = blockRoot(2 * block);
     radix4<Direction::kForward>(data, 2 * quarter, 2 * quarter, outer, inner);
     for (std::size_t q = 0; q < 4; ++q) recurse(4 * block + q, first + q * quarter, quarter);
     if (spectrum_ == nullptr) return;

@@ -133,10 +133,10 @@ class Chunk {
   }
   [[nodiscard]] double* locals(std::size_t level) const { return moments(level) + kTreeDoubles; }
 
+  alignas(64) double weights_[3 * kLeafSize];
   const Series& series_;
   std::size_t levels_;
   Scratch scratch_;
-  alignas(64) double weights_[3 * kLeafSize];
   std::size_t index_ = 0;
   std::size_t begin_ = 0;
   std::size_t leaves_ = 0;

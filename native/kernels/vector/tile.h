@@ -27,10 +27,10 @@ class Tile {
       for (std::size_t k = 0; k < depth; ++k) {
         const double* row = b.from(k, 0).data;
         Vec factors[kVectors];
-        HalfVec half{};
         HPFRACC_UNROLL
-        for (std::size_t v = From / kLanes; v < kVectors; ++v) factors[v] = loadOnce(row + v * kLanes);
-        if constexpr (kHalf) half = loadHalf(row + kVectors * kLanes);
+        for (std::size_t v = From / kLanes; v < kVectors; ++v)
+          factors[v] = loadOnce(row + v * kLanes);
+        const HalfVec half = kHalf ? loadHalf(row + kVectors * kLanes) : HalfVec{};
         HPFRACC_UNROLL
         for (std::size_t r = 0; r < Rows; ++r) {
           const Vec value = broadcast(*a.from(r, k).data);
@@ -67,7 +67,8 @@ class Tile {
     HPFRACC_UNROLL
     for (std::size_t r = 0; r < Rows; ++r) {
       HPFRACC_UNROLL
-      for (std::size_t column = 0; column < Columns; column += 8) prefetch(block.from(r, column).data);
+      for (std::size_t column = 0; column < Columns; column += 8)
+        prefetch(block.from(r, column).data);
     }
   }
 

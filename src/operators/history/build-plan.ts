@@ -1,4 +1,4 @@
-import { HistoryPlan, LEAF_SIZE, MIN_CAPACITY } from '../../backends/history-plan';
+import { capacityFor, HistoryPlan, LEAF_SIZE, MIN_CAPACITY } from '../../backends/history-plan';
 import type { HistoryAlgorithm } from '../../backends/history-plan';
 import type { Steps } from '../../core/steps';
 import { interpolationFor, nodesFor } from './interpolation';
@@ -56,11 +56,11 @@ function fillTree({ packed, at, header, levels }: HistoryPlan, scheme: HistorySc
   }
 }
 
-/** Tabulates a scheme for series of up to `capacity` samples. */
+/** Tabulates a scheme for series of up to `reach` samples. */
 export function* buildPlan(
   scheme: HistoryScheme,
   algorithm: HistoryAlgorithm,
-  capacity: number,
+  reach: number,
 ): Steps<HistoryPlan> {
   const { head = [], terminals = [] } = scheme;
   const rules = [...head, ...terminals.map((terminal) => terminal.coefficient)];
@@ -68,8 +68,8 @@ export function* buildPlan(
   const tree = algorithm === 'multipole';
   const plan = new HistoryPlan({
     algorithm,
-    capacity,
-    taps: tree ? MIN_CAPACITY : Math.min(capacity, scheme.taps ?? capacity),
+    capacity: capacityFor(reach),
+    taps: tree ? MIN_CAPACITY : Math.min(reach, scheme.taps ?? reach),
     differences: scheme.differences ?? 0,
     shift: scheme.shift ?? 0,
     startSamples,

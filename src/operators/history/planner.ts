@@ -21,14 +21,28 @@ export interface PlanRequest {
 const plans = new ByteBoundedCache<HistoryPlan>(PLAN_CACHE_BYTES);
 
 /** Building a key would be a tenth of a short call, and loops mostly repeat one request. */
-let latest: (PlanRequest & { readonly plan: HistoryPlan }) | undefined;
+let latest: (PlanRequest & { readonly reach: number; readonly plan: HistoryPlan }) | undefined;
 
-function remember({ definition, alpha, algorithm }: PlanRequest, plan: HistoryPlan): void {
-  latest = { definition, alpha, algorithm, plan };
+function remember(
+  { definition, alpha, algorithm }: PlanRequest,
+  reach: number,
+  plan: HistoryPlan,
+): void {
+  latest = { definition, alpha, algorithm, reach, plan };
 }
 
-function keyOf({ definition, alpha, algorithm }: PlanRequest, capacity: number): string {
-  return `${definition.name} ${String(alpha)} ${algorithm} ${String(capacity)}`;
+function keyOf({ definition, alpha, algorithm }: PlanRequest, reach: number): string {
+  return `${definition.name} ${alpha} ${algorithm} ${reach}`;
+}
+
+/**
+ * The length rounded up, so that similar lengths share a plan. The FFT's error follows its largest
+ * weight, used or not, and weights can grow like lag^9: it gets at most a sixteenth too many.
+ */
+function reachFor(algorithm: Algorithm, length: number): number {
+  if (algorithm !== 'fft') return capacityFor(length);
+  const unit = 1 << Math.max(0, 27 - Math.clz32(length));
+  return Math.ceil(length / unit) * unit;
 }
 
 export function checkLength(algorithm: Algorithm, length: number): void {
@@ -37,34 +51,33 @@ export function checkLength(algorithm: Algorithm, length: number): void {
   if (length <= limit) return;
   throw failure(
     'TOO_LARGE',
-    `Expected at most ${String(limit)} samples a series in f for algorithm "${algorithm}", ` +
-      `received ${String(length)}. Use the algorithm "auto".`,
+    `Expected at most ${limit} samples a series in f for algorithm "${algorithm}", ` +
+      `received ${length}. Use the algorithm "auto".`,
   );
 }
 
 export function cachedPlan(request: PlanRequest, length: number): HistoryPlan | undefined {
-  const capacity = capacityFor(length);
+  const reach = reachFor(request.algorithm, length);
   if (
-    latest?.plan.header.capacity === capacity &&
+    latest?.reach === reach &&
     latest.alpha === request.alpha &&
     latest.definition === request.definition &&
     latest.algorithm === request.algorithm
   ) {
     return latest.plan;
   }
-  const plan = plans.get(keyOf(request, capacity));
-  if (plan !== undefined) remember(request, plan);
+  const plan = plans.get(keyOf(request, reach));
+  if (plan !== undefined) remember(request, reach, plan);
   return plan;
 }
 
 export function* newPlan(request: PlanRequest, length: number): Steps<HistoryPlan> {
-  const capacity = capacityFor(length);
+  const reach = reachFor(request.algorithm, length);
   const scheme = request.definition.discretise(request.alpha);
   // Never the FFT: its rounding error follows the largest sample, wherever in the series that is.
-  const chosen =
-    Math.min(capacity, scheme.taps ?? capacity) > DIRECT_UP_TO ? 'multipole' : 'direct';
+  const chosen = Math.min(reach, scheme.taps ?? reach) > DIRECT_UP_TO ? 'multipole' : 'direct';
   const algorithm = request.algorithm === 'auto' ? chosen : request.algorithm;
-  const plan = yield* buildPlan(scheme, algorithm, capacity);
-  if (plans.set(keyOf(request, capacity), plan)) remember(request, plan);
+  const plan = yield* buildPlan(scheme, algorithm, reach);
+  if (plans.set(keyOf(request, reach), plan)) remember(request, reach, plan);
   return plan;
 }
