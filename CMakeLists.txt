@@ -9,7 +9,7 @@ set(HPFRACC_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize ta
 
 find_package(Threads REQUIRED)
 
-file(GLOB KERNEL_SOURCES CONFIGURE_DEPENDS native/kernels/*.cpp native/runtime/*.cpp)
+file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS native/kernels/*.cpp native/runtime/*.cpp)
 add_library(kernels STATIC ${KERNEL_SOURCES})
 target_include_directories(kernels PUBLIC native)
 target_link_libraries(kernels PUBLIC Threads::Threads)

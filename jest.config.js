@@ -10,6 +10,6 @@ module.exports = {
     ],
   },
   // Looking up a global through jest's sandbox is a hundred times slower than in Node itself.
-  sandboxInjectedGlobals: ['Math', 'Number'],
+  sandboxInjectedGlobals: ['Math', 'Number', 'BigInt'],
   testTimeout: 120000,
 };

@@ -10,8 +10,12 @@ import { BackendManager } from 'hpfracc';
 import { BENCH_FOLDER, Peers, REQUIREMENTS } from './harness/peers';
 import { printTargets, type Suite } from './harness/report';
 import { history } from './suites/history';
+import { mittagLefflerSuite } from './suites/mittag-leffler';
 
-const SUITES = new Map<string, Suite>([['history', history]]);
+const SUITES = new Map<string, Suite>([
+  ['history', history],
+  ['mittag-leffler', mittagLefflerSuite],
+]);
 
 async function main(): Promise<void> {
   const { values } = parseArgs({

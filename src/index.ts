@@ -19,3 +19,32 @@ export {
   type FractionalOperator,
 } from './operators/operator';
 export type { AsyncOptions, OperatorOptions, Options } from './operators/options';
+export type { Mapped, Values } from './core/values';
+export {
+  type ElementaryFunction,
+  exactFractionalDerivative,
+  exactFractionalIntegral,
+} from './operators/exact';
+export {
+  digamma,
+  factorialFractional,
+  gammaFunction,
+  logGamma,
+  reciprocalGamma,
+} from './special/gamma';
+export {
+  betaFunction,
+  binomialCoefficient,
+  generalizedBinomial,
+  pochhammerSymbol,
+} from './special/gamma-ratios';
+export { hypergeometricPfq, hypergeometricSeries } from './special/hypergeometric';
+export {
+  type ComplexValues,
+  type MappedComplex,
+  mittagLeffler,
+  mittagLefflerAsync,
+  type MittagLefflerAsyncOptions,
+  mittagLefflerFunction,
+  type MittagLefflerOptions,
+} from './special/mittag-leffler';

@@ -8,6 +8,7 @@
 #include "addon/arguments.h"
 #include "addon/background.h"
 #include "kernels/history_sum.h"
+#include "kernels/mittag_leffler/job.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 
@@ -15,7 +16,7 @@ namespace hpfracc {
 namespace {
 
 // Changes whenever an entry point or a plan format does, so that a stale binary is never used.
-constexpr const char* kInterface = "hpfracc-1";
+constexpr const char* kInterface = "hpfracc-2";
 
 HistoryJob readHistoryJob(Arguments& arguments) {
   const HistoryJob job{.plan = HistoryPlan(arguments.doubles("plan")),
@@ -30,20 +31,36 @@ HistoryJob readHistoryJob(Arguments& arguments) {
   return job;
 }
 
-Napi::Value runHistorySum(const Napi::CallbackInfo& info) {
-  Arguments arguments(info);
-  const HistoryJob job = readHistoryJob(arguments);
-  const KernelTable& kernels = arguments.instructionSet();
-  const Team team = Background::of(info.Env()).team(arguments.threads());
-  return Napi::Boolean::New(info.Env(), historySum(job, kernels, team));
+mittag_leffler::Job readMittagLefflerJob(Arguments& arguments) {
+  const mittag_leffler::Job job{
+      .plan = mittag_leffler::Plan(arguments.doubles("plan")),
+      .panels = mittag_leffler::Panels(arguments.optionalDoubles("panels")),
+      .re = arguments.doubles("re"),
+      .im = arguments.optionalDoubles("im"),
+      .resultRe = arguments.doubles("resultRe"),
+      .resultIm = arguments.optionalDoubles("resultIm")};
+  job.check();
+  return job;
 }
 
-Napi::Value startHistorySum(const Napi::CallbackInfo& info) {
+// The arguments are those of the job, the instruction set and the threads.
+template <auto Read, auto Run>
+Napi::Value runNow(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const HistoryJob job = readHistoryJob(arguments);
+  const auto job = Read(arguments);
+  const KernelTable& kernels = arguments.instructionSet();
+  const Team team = Background::of(info.Env()).team(arguments.threads());
+  return Napi::Boolean::New(info.Env(), Run(job, kernels, team));
+}
+
+// As runNow, and then a callback.
+template <auto Read, auto Run>
+Napi::Value start(const Napi::CallbackInfo& info) {
+  Arguments arguments(info);
+  const auto job = Read(arguments);
   const KernelTable& kernels = arguments.instructionSet();
   const std::size_t threads = arguments.threads();
-  const auto work = [job, &kernels](const Team& team) { return historySum(job, kernels, team); };
+  const auto work = [job, &kernels](const Team& team) { return Run(job, kernels, team); };
   return Napi::Number::New(
       info.Env(),
       Background::of(info.Env()).start(info, arguments.function("done"), threads, work));
@@ -72,14 +89,21 @@ Napi::Value guarded(const Napi::CallbackInfo& info) {
   }
 }
 
+template <auto Read, auto Run>
+void exportKernel(Napi::Object exports, const char* name, const char* startName) {
+  exports.Set(name, Napi::Function::New<guarded<runNow<Read, Run>>>(exports.Env()));
+  exports.Set(startName, Napi::Function::New<guarded<start<Read, Run>>>(exports.Env()));
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Background::install(env);
   const Napi::Array names = Napi::Array::New(env);
   for (const KernelTable* table : supportedKernels()) names.Set(names.Length(), table->name);
   exports.Set("interface", kInterface);
   exports.Set("instructionSets", names);
-  exports.Set("historySum", Napi::Function::New<guarded<runHistorySum>>(env));
-  exports.Set("startHistorySum", Napi::Function::New<guarded<startHistorySum>>(env));
+  exportKernel<readHistoryJob, historySum>(exports, "historySum", "startHistorySum");
+  exportKernel<readMittagLefflerJob, mittag_leffler::run>(exports, "mittagLeffler",
+                                                          "startMittagLeffler");
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));
   exports.Set("prepareFresh", Napi::Function::New<guarded<prepareFresh>>(env));
   return exports;

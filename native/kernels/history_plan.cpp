@@ -2,51 +2,21 @@
 
 #include <bit>
 
-#include "runtime/checks.h"
+#include "kernels/plan_reader.h"
 
 namespace hpfracc {
-namespace {
-
-void checkField(bool valid, const char* field) {
-  require(valid, "The plan has an invalid ", field);
-}
-
-class Reader {
- public:
-  explicit Reader(std::span<const double> values) : rest_(values) {}
-
-  const double* section(std::size_t count) {
-    checkField(count <= rest_.size(), "length");
-    const double* first = rest_.data();
-    rest_ = rest_.subspan(count);
-    return first;
-  }
-
-  std::size_t integer(std::size_t most, const char* field) {
-    const double value = *section(1);
-    checkField(isIntegerIn(value, 0, most), field);
-    return static_cast<std::size_t>(value);
-  }
-
-  [[nodiscard]] bool finished() const { return rest_.empty(); }
-
- private:
-  std::span<const double> rest_;
-};
-
-}  // namespace
 
 std::size_t levelsFor(std::size_t length) {
   return static_cast<std::size_t>(std::bit_width((length - 1) / kMinCapacity));
 }
 
 HistoryPlan::HistoryPlan(std::span<const double> packed) {
-  Reader reader(packed);
+  PlanReader reader(packed);
   algorithm = static_cast<Algorithm>(reader.integer(2, "algorithm"));
   capacity = reader.integer(kMaxCapacity, "capacity");
   taps = reader.integer(capacity, "tap count");
   differences = reader.integer(kMaxStart - 2, "difference order");
-  shift = *reader.section(1);
+  shift = reader.number();
   startSamples = reader.integer(kMaxStart, "start length");
   headLength = reader.integer(kMaxStart, "head length");
   terminalCount = reader.integer(kMaxStart, "terminal count");
@@ -70,7 +40,7 @@ HistoryPlan::HistoryPlan(std::span<const double> packed) {
   parentToChildren = reader.section(2 * nodes * nodes);
   transfers = reader.section(levels * 4 * nodes * nodes);
   terminalNodes = reader.section(levels * terminalCount * 2 * nodes);
-  checkField(reader.finished(), "length");
+  reader.finish();
 }
 
 }  // namespace hpfracc

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <functional>
 
 #include "kernels/series.h"
 #include "runtime/checks.h"
@@ -10,11 +9,6 @@
 
 namespace hpfracc {
 namespace {
-
-bool overlap(std::span<const double> a, std::span<const double> b) {
-  const std::less<> before;
-  return before(a.data(), b.data() + b.size()) && before(b.data(), a.data() + a.size());
-}
 
 // The rough cost of a sample in multiply-adds, to decide how many threads are worth waking.
 double workPerSample(const HistoryJob& job) {

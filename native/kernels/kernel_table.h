@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/history_plan.h"
+#include "kernels/mittag_leffler/plan.h"
 #include "kernels/series.h"
 #include "runtime/team.h"
 
@@ -14,6 +15,11 @@ struct KernelTable {
   bool (*fftSum)(const Series&, const double* spectrum, const Team&);
   // Writes 2·capacity values, in an order that only this table's fftSum understands.
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
+
+  mittag_leffler::RuleSum (*sumRule)(const mittag_leffler::Rule&, Complex z);
+  // Writes NaN for a point without a panel, and returns whether there is none.
+  bool (*evaluatePanels)(const mittag_leffler::Panels&, const double* x, std::size_t count,
+                         double* to);
 };
 
 }  // namespace hpfracc

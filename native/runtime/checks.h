@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <stdexcept>
 #include <string>
 
@@ -20,6 +22,11 @@ inline void require(bool valid, const char* message, const char* subject = "") {
 inline bool isIntegerIn(double value, std::size_t least, std::size_t most) {
   return value >= static_cast<double>(least) && value <= static_cast<double>(most) &&
          value == static_cast<double>(static_cast<std::int64_t>(value));
+}
+
+inline bool overlap(std::span<const double> a, std::span<const double> b) {
+  const std::less<> before;
+  return before(a.data(), b.data() + b.size()) && before(b.data(), a.data() + a.size());
 }
 
 }  // namespace hpfracc

@@ -58,7 +58,7 @@ export const BackendManager = Object.freeze({
       const found = findBackend(backend);
       if (typeof found === 'string') unavailable[backend] = found;
     }
-    const kernels = selectKernels(undefined, Infinity);
+    const kernels = selectKernels(undefined, 'historySum', Infinity);
     const native = kernels instanceof NativeKernels;
     return {
       backend: kernels.name,

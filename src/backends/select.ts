@@ -5,8 +5,8 @@ import type { Kernels } from './kernels';
 import { loadAddon } from './native/addon';
 import { NativeKernels } from './native/kernels';
 
-/** Up to this many values, a sum in JS takes less time than the call into native code. */
-const JS_UP_TO = 8;
+/** Up to this many values, JS takes less time than planning for native code and calling it. */
+const JS_UP_TO = { historySum: 8, mittagLeffler: 32 };
 
 let native: NativeKernels | string | undefined;
 let warned = false;
@@ -40,10 +40,14 @@ export function requireBackend(backend: Exclude<BackendType, 'auto'>): Kernels {
 }
 
 /** The kernels for a call on `size` values. A backend that is named is used or refused. */
-export function selectKernels(requested: BackendType | undefined, size: number): Kernels {
+export function selectKernels(
+  requested: BackendType | undefined,
+  kernel: keyof typeof JS_UP_TO,
+  size: number,
+): Kernels {
   const backend = requested ?? settings().backend;
   if (backend !== 'auto') return requireBackend(backend);
-  if (size <= JS_UP_TO) return jsKernels;
+  if (size <= JS_UP_TO[kernel]) return jsKernels;
   const kernels = findNative();
   if (typeof kernels !== 'string') return kernels;
   if (!warned) {

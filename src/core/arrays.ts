@@ -73,10 +73,8 @@ function sized(
 ): ArrayArgument {
   let size = 1;
   for (const length of shape) size *= length;
-  if (!(size > 0)) {
-    throw failure('TOO_SHORT', `Expected values in ${name}, received shape [${String(shape)}].`);
-  }
-  checkSize(name, size);
+  // An empty array is still walked, so its other lengths count too.
+  checkSize(name, size > 0 ? size : shape.reduce((all, length) => all * (length || 1), 1));
   return { name, shape, size, values, isNdArray };
 }
 

@@ -12,6 +12,7 @@ const ERROR_CLASSES = {
   NON_FINITE: RangeError,
   TOO_SHORT: RangeError,
   TOO_LARGE: RangeError,
+  OUT_OF_DOMAIN: RangeError,
   OVERFLOW: RangeError,
   OUT_OF_MEMORY: RangeError,
   BACKEND_UNAVAILABLE: Error,

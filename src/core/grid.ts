@@ -30,7 +30,10 @@ export function inspectGrid(x: unknown): number | ArrayArgument {
     throw unexpected('INVALID_TYPE', 'x', 'a step or a one-dimensional array of points', x);
   }
   if (grid.size > 1) return grid;
-  throw failure('TOO_SHORT', 'Expected at least 2 points for x, received 1. Or pass the step.');
+  throw failure(
+    'TOO_SHORT',
+    `Expected at least 2 points for x, received ${grid.size}. Or pass the step.`,
+  );
 }
 
 /**

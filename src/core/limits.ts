@@ -12,6 +12,12 @@ export const MAX_DIRECT_LENGTH = 2 ** 20;
 /** The FFT holds weights, their spectrum and a work array: 2.5 GiB at this length. */
 export const MAX_FFT_LENGTH = 2 ** 26;
 
+/** For α, |β|, |γ| and the order of the derivative. Little past it, 1/Γ underflows. */
+export const MAX_MITTAG_LEFFLER_PARAMETER = 100;
+
+/** In each of the two lists of pFq. */
+export const MAX_HYPERGEOMETRIC_PARAMETERS = 32;
+
 export const MAX_DIMENSIONS = 32;
 
 export const MAX_THREADS = 1024;

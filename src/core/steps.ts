@@ -1,7 +1,30 @@
 import { throwIfAborted } from './errors';
 
+/** Work that has its own way to leave the event loop free, such as a native kernel. */
+interface Task {
+  run(): void;
+  runAsync(signal: AbortSignal | undefined): Promise<void>;
+}
+
 /** Work that yields between short pieces, so that one piece of code serves sync and async calls. */
-export type Steps<Result> = Generator<undefined, Result, undefined>;
+export type Steps<Result> = Generator<Task | undefined, Result, undefined>;
+
+/** A step that is `run` in a sync call and `runAsync` in an async one. */
+export function* either<Result>(
+  run: () => Result,
+  runAsync: (signal: AbortSignal | undefined) => Promise<Result>,
+): Steps<Result> {
+  let result: Result | undefined;
+  yield {
+    run: (): void => {
+      result = run();
+    },
+    runAsync: async (signal): Promise<void> => {
+      result = await runAsync(signal);
+    },
+  };
+  return result as Result;
+}
 
 /** How long async work may hold the event loop at a time. */
 const SLICE_MILLISECONDS = 2;
@@ -10,6 +33,7 @@ export function runToEnd<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
+    step.value?.run();
   }
 }
 
@@ -37,6 +61,10 @@ export async function runInSlices<Result>(
     do {
       const step = steps.next();
       if (step.done) return step.value;
+      if (step.value) {
+        await step.value.runAsync(signal);
+        throwIfAborted(signal);
+      }
     } while (performance.now() < deadline);
     await nextTurn();
   }

@@ -34,7 +34,7 @@ export class Call {
     this.operand = readOperand(f, x, options);
     this.scale = stepFactor(this.operand.step, definition.kind === 'integral' ? alpha : -alpha);
     this.out = options.out && checkOut(options.out, this.operand);
-    this.kernels = selectKernels(options.backend, this.operand.size);
+    this.kernels = selectKernels(options.backend, 'historySum', this.operand.size);
   }
 
   run(): Float64Array | NdArray {

@@ -76,6 +76,9 @@ export function readOperand(f: unknown, x: unknown, options: Readonly<CallOption
     throw unexpected('INVALID_TYPE', 'f', expected, f, advice);
   }
   const { shape, size } = source;
+  if (size === 0) {
+    throw failure('TOO_SHORT', `Expected values in f, received shape [${String(shape)}].`);
+  }
   const axis = readAxis(options.axis, shape);
   const length = shape[axis];
   let stride = 1;

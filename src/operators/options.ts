@@ -1,8 +1,9 @@
 import { isFloat64Array } from 'node:util/types';
 
 import { HISTORY_ALGORITHMS } from '../backends/history-plan';
-import { isArrayLike, type NdArray } from '../core/arrays';
-import { describe, failure, readChoice, unexpected } from '../core/errors';
+import type { NdArray } from '../core/arrays';
+import { readChoice, unexpected } from '../core/errors';
+import { forEachOption, readSignal } from '../core/options';
 import { BACKEND_TYPES, type BackendType } from '../core/settings';
 import type { Definition } from './definition';
 import type { Algorithm } from './history/planner';
@@ -70,14 +71,6 @@ function readOut(value: unknown): Float64Array | NdArray {
   throw unexpected('INVALID_TYPE', 'options.out', 'a Float64Array or an NdArray', value);
 }
 
-function readSignal(value: unknown): AbortSignal {
-  const signal = value as Partial<AbortSignal> | null;
-  if (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function') {
-    return signal as AbortSignal;
-  }
-  throw unexpected('INVALID_TYPE', 'options.signal', 'an AbortSignal', value);
-}
-
 function setOption(into: CallOptions, name: string, value: unknown, definition: Definition): void {
   switch (name) {
     case 'backend':
@@ -117,21 +110,10 @@ export function readOptions(
   defaults: Readonly<CallOptions>,
 ): Readonly<CallOptions> {
   if (given === undefined) return defaults;
-  if (typeof given !== 'object' || given === null || isArrayLike(given)) {
-    throw unexpected('INVALID_TYPE', 'options', 'an object', given);
-  }
   const known = definition.terminalLimit ? [...names, 'atTerminal'] : names;
   const options = { ...defaults };
-  for (const name in given) {
-    const value = (given as Record<string, unknown>)[name];
-    if (value === undefined) continue;
-    if (!known.includes(name)) {
-      throw failure(
-        'UNKNOWN_OPTION',
-        `Unknown option ${describe(name)}. The options here are ${known.join(', ')}.`,
-      );
-    }
+  forEachOption(given, known, (name, value) => {
     setOption(options, name, value, definition);
-  }
+  });
   return options;
 }

@@ -5,6 +5,7 @@
 
 #include "kernels/vector/direct.h"
 #include "kernels/vector/fft_sum.h"
+#include "kernels/vector/mittag_leffler.h"
 #include "kernels/vector/multipole.h"
 
 namespace hpfracc {
@@ -15,7 +16,9 @@ consteval KernelTable kernelTable(const char* name) noexcept {
           .directSum = directSum,
           .multipoleSum = multipoleSum,
           .fftSum = fftSum,
-          .transformWeights = transformWeights};
+          .transformWeights = transformWeights,
+          .sumRule = sumRule,
+          .evaluatePanels = evaluatePanels};
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ HPFRACC_INLINE Vec broadcast(double value) { return {_mm512_set1_pd(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm512_add_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm512_sub_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm512_mul_pd(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec operator/(Vec a, Vec b) { return {_mm512_div_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator|(Vec a, Vec b) { return {_mm512_or_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm512_fmadd_pd(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
@@ -62,6 +63,7 @@ HPFRACC_INLINE Vec broadcast(double value) { return {_mm256_set1_pd(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm256_add_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm256_sub_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm256_mul_pd(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec operator/(Vec a, Vec b) { return {_mm256_div_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator|(Vec a, Vec b) { return {_mm256_or_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm256_fmadd_pd(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
@@ -89,6 +91,7 @@ HPFRACC_INLINE Vec broadcast(double value) { return {_mm_set1_pd(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm_add_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm_sub_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm_mul_pd(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec operator/(Vec a, Vec b) { return {_mm_div_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator|(Vec a, Vec b) { return {_mm_or_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return c + a * b; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return c - a * b; }
@@ -113,6 +116,7 @@ HPFRACC_INLINE Vec broadcast(double value) { return {vdupq_n_f64(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {vaddq_f64(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {vsubq_f64(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {vmulq_f64(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec operator/(Vec a, Vec b) { return {vdivq_f64(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator|(Vec a, Vec b) {
   return {
       vreinterpretq_f64_u64(vorrq_u64(vreinterpretq_u64_f64(a.raw), vreinterpretq_u64_f64(b.raw)))};
@@ -130,6 +134,26 @@ HPFRACC_INLINE void exchange(Vec& a, Vec& b) {
 #else
 #error "The native kernels need x86-64 or arm64. The JS backend serves other processors."
 #endif
+
+template <std::size_t Run = 1>
+HPFRACC_INLINE void transpose(Vec (&rows)[kLanes]) {
+  if constexpr (Run < kLanes) {
+    HPFRACC_UNROLL
+    for (std::size_t i = 0; i < kLanes; ++i) {
+      if ((i & Run) == 0) exchange<Run>(rows[i], rows[i + Run]);
+    }
+    transpose<2 * Run>(rows);
+  }
+}
+
+// The sum of the lanes.
+HPFRACC_INLINE double total(Vec v) {
+  double lanes[kLanes];
+  store(lanes, v);
+  HPFRACC_UNROLL
+  for (std::size_t i = kLanes - 1; i > 0; --i) lanes[i - std::bit_floor(i)] += lanes[i];
+  return lanes[0];
+}
 
 // A load that is done once. GCC would otherwise repeat it inside each multiply-add that uses it.
 HPFRACC_INLINE Vec loadOnce(const double* from) {

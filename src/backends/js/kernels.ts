@@ -3,6 +3,7 @@ import { runInSlices, runToEnd, type Steps } from '../../core/steps';
 import type { HistoryJob, Kernels } from '../kernels';
 import { directSum } from './direct';
 import { fftSum } from './fft';
+import { mittagLefflerSteps } from './mittag-leffler/kernel';
 import { multipoleSum } from './multipole';
 import { Series } from './series';
 
@@ -26,4 +27,6 @@ export const jsKernels: Kernels = {
   allocate,
   historySum: (job) => runToEnd(historySteps(job)),
   historySumAsync: (job, signal) => runInSlices(historySteps(job), signal),
+  mittagLeffler: (job) => runToEnd(mittagLefflerSteps(job)),
+  mittagLefflerAsync: (job, signal) => runInSlices(mittagLefflerSteps(job), signal),
 };

@@ -5,7 +5,7 @@ import loadBuild from 'node-gyp-build';
 import type { InstructionSet } from '../../core/settings';
 
 /** Must equal kInterface in native/addon/addon.cpp. */
-const INTERFACE = 'hpfracc-1';
+const INTERFACE = 'hpfracc-2';
 
 type HistoryArguments = [
   plan: Float64Array,
@@ -20,6 +20,17 @@ type HistoryArguments = [
   threads: number,
 ];
 
+type MittagLefflerArguments = [
+  plan: Float64Array,
+  panels: Float64Array | undefined,
+  re: Float64Array,
+  im: Float64Array | undefined,
+  resultRe: Float64Array,
+  resultIm: Float64Array | undefined,
+  instructionSet: number,
+  threads: number,
+];
+
 export type JobCallback = (error: Error | null, finite: boolean) => void;
 
 export interface Addon {
@@ -29,6 +40,8 @@ export interface Addon {
   historySum(...job: HistoryArguments): boolean;
   /** Returns the job's number. */
   startHistorySum(...job: [...HistoryArguments, done: JobCallback]): number;
+  mittagLeffler(...job: MittagLefflerArguments): boolean;
+  startMittagLeffler(...job: [...MittagLefflerArguments, done: JobCallback]): number;
   cancel(job: number): void;
   /** Makes the first write to a new, large array cheaper. */
   prepareFresh(array: Float64Array): void;

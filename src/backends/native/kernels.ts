@@ -2,7 +2,8 @@ import { abortError, failure, throwIfAborted } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { type InstructionSet, settings } from '../../core/settings';
 import type { HistoryPlan } from '../history-plan';
-import type { HistoryJob, Kernels } from '../kernels';
+import type { HistoryJob, Kernels, MittagLefflerJob } from '../kernels';
+import { packPlan } from '../mittag-leffler-plan';
 import type { Addon, JobCallback } from './addon';
 
 /** Values in a huge page: a shorter array cannot hold one. */
@@ -61,6 +62,31 @@ export class NativeKernels implements Kernels {
     );
     if (fresh) plan.spectrum = fresh; // Not before: an aborted call leaves it unfinished.
     return finite;
+  }
+
+  mittagLeffler(job: MittagLefflerJob): boolean {
+    return this.addon.mittagLeffler(...this.mittagLefflerArguments(job));
+  }
+
+  mittagLefflerAsync(job: MittagLefflerJob, signal: AbortSignal | undefined): Promise<boolean> {
+    return this.inBackground(signal, (done) =>
+      this.addon.startMittagLeffler(...this.mittagLefflerArguments(job), done),
+    );
+  }
+
+  private mittagLefflerArguments(job: MittagLefflerJob): Parameters<Addon['mittagLeffler']> {
+    const { plan, withWideSeries, panels, z, result } = job;
+    const packed = packPlan(plan, withWideSeries);
+    return [
+      packed,
+      panels,
+      z.re,
+      z.im,
+      result.re,
+      result.im,
+      this.instructionSetIndex(),
+      settings().threads,
+    ];
   }
 
   /** Room for the spectrum, if the plan needs one and has none for this instruction set. */

@@ -1,0 +1,116 @@
+#include <cstddef>
+
+#include "kernels/mittag_leffler/point.h"
+
+namespace hpfracc::mittag_leffler {
+namespace {
+
+constexpr double kPreciseRootsFrom = 0x1p40;
+
+// The term from one root of s^α = z, divided by e^shift.
+Part exponentialTerm(const Plan& plan, double t, double turn, double weight, double logSize,
+                     double shift) {
+  const double alpha = plan.alpha;
+  const Complex unit = direction(turn, alpha);
+  const Complex s = unit * t;
+  if (s.re + t * 0x1p-48 + logSize - shift < -750) return {};
+  if (t > kPreciseRootsFrom && std::abs(s.re) < 2000 + std::abs(logSize) + t * 0x1p-48) {
+    return {.value = {}, .slope = {}, .error = kInfinity};
+  }
+  const double exponent = std::min(s.re + logSize - shift, 700.0);
+
+  const Complex inverse{unit.re / t, -unit.im / t};
+  Complex sum{1, 0};
+  Complex raised{1, 0};
+  double total = 1;
+  double previous = 1;
+  double tail = kInfinity;
+  for (std::size_t k = 1; k < plan.exponential.size(); ++k) {
+    if (tail <= kNegligible || static_cast<double>(k) >= t + std::abs(plan.gamma)) break;
+    raised = raised * inverse;
+    const Complex term = raised * plan.exponential[k];
+    sum = sum + term;
+    total += size(term);
+    tail = size(term) + previous;
+    previous = size(term);
+  }
+  const double power = plan.gamma - plan.beta;
+  const double modulus = weight * std::exp(exponent);
+  const Complex value = sum * polar(plan.sign * modulus, s.im + power * kPi * turn / alpha);
+  const double rate = std::min(t, kPreciseRootsFrom) / alpha;
+  const double magnified = std::min(std::abs(s.re), 2000.0) + std::abs(logSize);
+  return {.value = value,
+          .slope = value * Complex{rate * unit.re + power / alpha, rate * unit.im},
+          .error = modulus * (kRounding * total * (2 + magnified) + tail)};
+}
+
+// The terms in powers of 1/z, divided by e^shift, down to those that vanish beside `known`.
+Part powerTerms(const Plan& plan, const Point& point, double turn, double shift, double known) {
+  const double gamma = plan.gamma;
+  const Complex back{point.z.re / 2 / point.halfModulus, -point.z.im / 2 / point.halfModulus};
+  const Complex inverse = back * (0.5 / point.halfModulus);
+  const double root =
+      shift == 0 ? point.power(-gamma / 2) : std::exp((-gamma * point.logModulus() - shift) / 2);
+  Complex raised =
+      gamma == 1 ? back * -root : polar(root, -gamma * kPi * (turn < 0 ? turn + 1 : turn - 1));
+  const double last = std::max(2.0, (point.t + plan.beta) / plan.alpha - gamma);
+  Part sum;
+  double total = 0;
+  double previous = kInfinity;
+  double beforeThat = 0;
+  double tail = kInfinity;
+  for (std::size_t k = 0; k < plan.algebraic.size() && static_cast<double>(k) <= last; ++k) {
+    const Complex term = raised * (plan.algebraic[k] * root);
+    sum.value = sum.value + term;
+    sum.slope = sum.slope + term * (-gamma - static_cast<double>(k));
+    total += size(term);
+    tail = size(term) + previous;
+    if (k > 1 && size(term) <= beforeThat && tail <= kNegligible * (known + total)) break;
+    beforeThat = previous;
+    previous = size(term);
+    raised = raised * inverse;
+  }
+  sum.error = 2 * kRounding * total +
+              tail * std::max(1.0, std::sqrt(std::min(point.t, 100.0)) / plan.alpha);
+  return sum;
+}
+
+// The size of those terms where they grow, as they do for a negative γ.
+double logOfPowers(const Plan& plan, const Point& point) {
+  for (std::size_t k = 0; plan.gamma < 0 && k < std::min<std::size_t>(2, plan.algebraic.size());
+       ++k) {
+    if (plan.algebraic[k] != 0) return (-plan.gamma - static_cast<double>(k)) * point.logModulus();
+  }
+  return 0;
+}
+
+}  // namespace
+
+Estimate byAsymptotics(const Plan& plan, const Point& point) {
+  const double alpha = plan.alpha;
+  const double turn = point.turn();
+  const double fade = std::sqrt(kPi * point.t / 2);
+  const double reach = alpha * (1 + 0.5 / fade);
+  double shift = logOfPowers(plan, point);
+  if (shift <= 600) shift = 0;
+  Part sum;
+  if (plan.sign != 0 && std::abs(turn) <= reach) {
+    const double logSize = plan.logFactor + (plan.gamma - plan.beta) / alpha * point.logModulus();
+    if (std::abs(turn) < alpha && point.t + logSize > 600) {
+      const double leading = point.t * direction(turn, alpha).re + logSize;
+      if (leading > 600) shift = std::max(shift, leading);
+    }
+    forEachRoot(turn, reach, [&](double root) {
+      const double weight = std::min(1.0, 0.5 + (1 - std::abs(root) / alpha) * fade);
+      sum += exponentialTerm(plan, point.t, root, weight, logSize, shift);
+    });
+  }
+  sum += powerTerms(plan, point, turn, shift, size(sum.value));
+  const Estimate found = sum.estimate();
+  if (shift == 0) return found;
+  const double half = std::exp(shift / 2);
+  const auto restored = [half](double part) { return part == 0 ? 0 : part * half * half; };
+  return {{restored(found.value.re), restored(found.value.im)}, found.error};
+}
+
+}  // namespace hpfracc::mittag_leffler

@@ -1,0 +1,55 @@
+#include "kernels/mittag_leffler/plan.h"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "kernels/plan_reader.h"
+
+namespace hpfracc::mittag_leffler {
+
+Plan::Plan(std::span<const double> packed) {
+  PlanReader reader(packed);
+  alpha = reader.number(std::numeric_limits<double>::denorm_min(), 100, "alpha");
+  beta = reader.number();
+  gamma = reader.number();
+  seriesUpTo = reader.number();
+  asymptoticFrom = reader.number(1, 1e6, "border");
+  sign = reader.number();
+  logFactor = reader.number();
+  exponential = reader.table();
+  algebraic = reader.table();
+  series = reader.table();
+  wideSeries = reader.table();
+  rule.count = reader.integer(packed.size(), "node count");
+  checkField(wideSeries.size() % 2 == 0 && rule.count % kNodeGroup == 0, "table length");
+  if (rule.count > 0) {
+    rule.mu = reader.number();
+    rule.step = reader.number();
+    rule.nearestPole = reader.number();
+    rule.constant = reader.number();
+    rule.noise = reader.number();
+    rule.subtracted = reader.integer(1, "rule") == 1;
+    rule.power = reader.number();
+    rule.nodes = reader.section((rule.subtracted ? 8 : 4) * rule.count);
+  }
+  reader.finish();
+}
+
+Panels::Panels(std::span<const double> packed) {
+  if (packed.empty()) return;
+  PlanReader reader(packed);
+  std::size_t panels = 1;
+  for (std::size_t octave = 0; octave < 2 * kOctaves; ++octave) {
+    const std::size_t first = reader.integer(packed.size(), "panel");
+    const std::size_t count =
+        reader.integer((octave + 1) % kOctaves == 0 ? 0 : packed.size(), "panel count");
+    checkField(count == 0 ? first == 0 : std::has_single_bit(count), "panel count");
+    panels = std::max(panels, first + count);
+  }
+  octaves = packed.data();
+  coefficients = reader.section(panels * kPanelTerms);
+  reader.finish();
+}
+
+}  // namespace hpfracc::mittag_leffler

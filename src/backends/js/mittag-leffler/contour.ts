@@ -1,0 +1,127 @@
+import {
+  add,
+  type Complex,
+  complex,
+  multiply,
+  polar,
+  reciprocal,
+  scale,
+  size,
+} from '../../../core/complex';
+import type { MittagLefflerPlan, Rule } from '../../mittag-leffler-plan';
+import { direction, type Estimate, estimate, type Point, ROUNDING } from './point';
+
+/** A sum over nodes, its derivative in z, and the sum of the squares of its terms. */
+interface RuleSum {
+  readonly value: Complex;
+  readonly derivative: Complex;
+  readonly squares: number;
+}
+
+function sumRule({ nodes, count, subtracted }: Rule, x: number, y: number): RuleSum {
+  const at = (row: number, k: number): Complex =>
+    complex(nodes[2 * row * count + k], nodes[(2 * row + 1) * count + k]);
+  let [re, im, derivativeRe, derivativeIm, squares] = [0, 0, 0, 0, 0];
+  for (let k = count - 1; k >= 0; k--) {
+    const inverse = reciprocal(add(at(0, k), complex(-x, -y)));
+    const plain = multiply(at(1, k), inverse);
+    let { re: termRe, im: termIm } = plain;
+    squares += termRe * termRe + termIm * termIm;
+    if (subtracted) {
+      const second = reciprocal(add(at(2, k), complex(-x, -y)));
+      const extra = multiply(multiply(at(3, k), second), inverse);
+      const change = multiply(extra, second);
+      termRe += extra.re;
+      termIm += extra.im;
+      derivativeRe += change.re;
+      derivativeIm += change.im;
+      squares += extra.re * extra.re + extra.im * extra.im;
+    }
+    re += termRe;
+    im += termIm;
+    derivativeRe += termRe * inverse.re - termIm * inverse.im;
+    derivativeIm += termRe * inverse.im + termIm * inverse.re;
+  }
+  return { value: complex(re, im), derivative: complex(derivativeRe, derivativeIm), squares };
+}
+
+/** A value, z times its derivative, and its absolute error. */
+interface Part {
+  readonly value: Complex;
+  readonly slope: Complex;
+  readonly error: number;
+}
+
+/**
+ * The share of the residue s^power·e^s/α that the rule misses, or with `rest` the share that it
+ * has. For the midpoint rule the first is exactly 1 / (1 + e^(−2π(√(s/μ) − 1)/h)): all of it for a
+ * pole far to the right of the parabola, and none for one far to the left.
+ */
+function poleTerm(
+  rule: Rule,
+  t: number,
+  turn: number,
+  alpha: number,
+  power: number,
+  rest: boolean,
+): Part | undefined {
+  const unit = direction(turn, alpha);
+  const radius = Math.sqrt(t / rule.mu);
+  const larger = Math.sqrt((1 + Math.abs(unit.re)) / 2);
+  const smaller = Math.abs(unit.im) / (2 * larger);
+  const v = unit.re >= 0 ? complex(larger, smaller) : complex(smaller, larger);
+  const root = complex(radius * v.re, radius * (turn < 0 ? -v.im : v.im));
+  const hidden = root.re < rule.nearestPole;
+  if (hidden && !rest) return undefined;
+
+  const rate = ((rest ? 2 : -2) * Math.PI) / rule.step;
+  const exponent = hidden ? -Infinity : rate * (root.re - 1);
+  if (exponent > 300) return undefined;
+  const odds = exponent < -40 ? complex(0, 0) : polar(Math.exp(exponent), rate * root.im);
+  const share = reciprocal(complex(1 + odds.re, odds.im));
+  const residue = polar(
+    (Math.exp(t * unit.re) * t ** power) / alpha,
+    t * unit.im + (power * Math.PI * turn) / alpha,
+  );
+  const value = multiply(residue, share);
+  const ofShare = scale(multiply(multiply(odds, share), root), -rate / 2);
+  const growth = add(complex(t * unit.re + power, t * unit.im), ofShare);
+  const magnified =
+    2 + Math.abs(t * unit.re) + Math.abs(power) + 4 * size(ofShare) * (1 + size(share));
+  return {
+    value,
+    slope: scale(multiply(value, growth), 1 / alpha),
+    error: ROUNDING * size(value) * magnified,
+  };
+}
+
+export function byContour(plan: MittagLefflerPlan, rule: Rule, point: Point): Estimate {
+  const { z, t, turn } = point;
+  const upper = sumRule(rule, z.re, z.im);
+  const lower = z.im === 0 ? upper : sumRule(rule, z.re, -z.im);
+  const sum = complex(
+    upper.value.re + lower.value.re + rule.constant,
+    upper.value.im - lower.value.im,
+  );
+  let value = multiply(sum, reciprocal(z));
+  let slope = complex(
+    upper.derivative.re + lower.derivative.re - value.re,
+    upper.derivative.im - lower.derivative.im - value.im,
+  );
+  let error =
+    (rule.noise * Math.sqrt(upper.squares + lower.squares) +
+      2 * ROUNDING * Math.abs(rule.constant)) /
+    point.modulus;
+  const include = (part: Part | undefined): void => {
+    if (part === undefined) return;
+    value = add(value, part.value);
+    slope = add(slope, part.slope);
+    error += part.error;
+  };
+  const { alpha } = plan;
+  for (let j = Math.ceil((-alpha - turn) / 2); turn + 2 * j <= alpha; j++) {
+    include(poleTerm(rule, t, turn + 2 * j, alpha, 1 - plan.beta, false));
+  }
+  if (rule.subtracted) include(poleTerm(rule, point.modulus, turn, 1, rule.power, true));
+  return estimate(value, slope, error);
+}

@@ -1,0 +1,57 @@
+import { isArrayLike } from './arrays';
+import { describe, failure, unexpected } from './errors';
+
+/** Calls `read` for each option in `given`. One that is undefined counts as not given. */
+export function forEachOption(
+  given: unknown,
+  known: readonly string[],
+  read: (name: string, value: unknown) => void,
+): void {
+  if (given === undefined) return;
+  if (typeof given !== 'object' || given === null || isArrayLike(given)) {
+    throw unexpected('INVALID_TYPE', 'options', 'an object', given);
+  }
+  for (const name in given) {
+    const value = (given as Record<string, unknown>)[name];
+    if (value === undefined) continue;
+    if (!known.includes(name)) {
+      throw failure(
+        'UNKNOWN_OPTION',
+        `Unknown option ${describe(name)}. The options here are ${known.join(', ')}.`,
+      );
+    }
+    read(name, value);
+  }
+}
+
+export function readSignal(value: unknown): AbortSignal {
+  const signal = value as Partial<AbortSignal> | null;
+  if (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function') {
+    return signal as AbortSignal;
+  }
+  throw unexpected('INVALID_TYPE', 'options.signal', 'an AbortSignal', value);
+}
+
+/** A finite number, within the bounds if they are given. */
+export function readNumber(
+  name: string,
+  value: unknown,
+  least: number = -Number.MAX_VALUE,
+  most: number = Number.MAX_VALUE,
+): number {
+  if (typeof value === 'number' && value >= least && value <= most) return value;
+  const kind = typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE';
+  let expected = `a number from ${least} to ${most}`;
+  if (most === Number.MAX_VALUE) {
+    expected = least === -most ? 'a finite number' : `a finite number from ${least} up`;
+  }
+  throw unexpected(kind, name, expected, value);
+}
+
+export function readWhole(name: string, value: unknown, least: number, most: number): number {
+  if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) {
+    return value as number;
+  }
+  const kind = typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE';
+  throw unexpected(kind, name, `a whole number from ${least} to ${most}`, value);
+}

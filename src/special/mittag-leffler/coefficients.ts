@@ -1,0 +1,94 @@
+import { Table } from '../../backends/mittag-leffler-plan';
+import * as dd from '../../core/double-double';
+import { GAMMA_RANGE, reciprocalGamma, wideReciprocalGamma } from '../reciprocal-gamma';
+
+/** factor·E^γ_{α,β} */
+export interface Prabhakar {
+  readonly alpha: number;
+  readonly beta: dd.Wide;
+  readonly gamma: dd.Wide;
+  readonly factor: dd.Wide;
+}
+
+const SERIES_TERMS = 96;
+const WIDE_SERIES_TERMS = 4096;
+const WIDE_GAMMA_RANGE = 160;
+const EXPONENTIAL_TERMS = 64;
+const MAX_ALGEBRAIC_TERMS = 1024;
+
+/** factor·(γ)_k / k!, for k = 0, 1, … in turn. */
+function binomials({ gamma, factor }: Prabhakar): (k: number) => dd.Wide {
+  if (gamma.hi === 1 && gamma.lo === 0) return () => factor;
+  let value = factor;
+  return (k) => {
+    if (k > 0) value = dd.divide(dd.multiply(value, dd.plus(gamma, k - 1)), dd.wide(k));
+    return value;
+  };
+}
+
+/** A product that underflows ends its table: a power of z could make it count again. */
+function unlessUnderflow(a: number, b: number): number {
+  return a === 0 || b === 0 || Math.abs(a * b) > 1e-305 ? a * b : NaN;
+}
+
+/** factor·(γ)_k / (k!·Γ(first + step·k)) */
+function overGamma(f: Prabhakar, first: dd.Wide, step: number, terms: number): Table {
+  const binomial = binomials(f);
+  return new Table(terms, (k) => {
+    const { hi, lo } = dd.add(first, dd.product(step, k));
+    const numerator = binomial(k).hi;
+    if (numerator === 0) return 0;
+    return Math.abs(hi) > GAMMA_RANGE ? NaN : unlessUnderflow(numerator, reciprocalGamma(hi, lo));
+  });
+}
+
+export function seriesTable(f: Prabhakar): Table {
+  return overGamma(f, f.beta, f.alpha, SERIES_TERMS);
+}
+
+export function algebraicTable(f: Prabhakar): Table {
+  const terms = Math.ceil((50 + Math.abs(f.beta.hi) + Math.abs(f.gamma.hi)) / f.alpha) + 4;
+  const first = dd.subtract(f.beta, dd.times(f.gamma, f.alpha));
+  return overGamma(f, first, -f.alpha, Math.min(terms, MAX_ALGEBRAIC_TERMS));
+}
+
+export function wideSeriesTable(f: Prabhakar): Table {
+  const binomial = binomials(f);
+  let coefficient = dd.wide(0);
+  return new Table(2 * WIDE_SERIES_TERMS, (i) => {
+    if (i % 2 === 1) return coefficient.lo;
+    const x = dd.add(f.beta, dd.product(f.alpha, i / 2));
+    if (Math.abs(x.hi) > WIDE_GAMMA_RANGE) return NaN;
+    const [numerator, reciprocal] = [binomial(i / 2), wideReciprocalGamma(x)];
+    coefficient = dd.multiply(numerator, reciprocal);
+    return Number.isNaN(unlessUnderflow(numerator.hi, reciprocal.hi * 1e-15) + coefficient.lo)
+      ? NaN
+      : coefficient.hi;
+  });
+}
+
+/**
+ * c_k·(γ − 1)(γ − 2)…(γ − k), where Σ c_k·u^k = (1 + u)^−β·((1 − (1 + u)^−α) / αu)^−γ is the Laplace
+ * transform about a root. For a whole γ the series ends, and is the residue.
+ */
+export function exponentialTable({ alpha, beta, gamma }: Prabhakar): Table {
+  const one = dd.wide(1);
+  const [base, raised, ofBeta] = [[one], [one], [one]];
+  let falling = one;
+  return new Table(EXPONENTIAL_TERMS, (n) => {
+    if (n === 0) return 1;
+    falling = dd.multiply(falling, dd.plus(gamma, -n));
+    if (falling.hi === 0) return 0;
+    base.push(dd.divide(dd.multiply(base[n - 1], dd.sum(-alpha, -n)), dd.wide(n + 1)));
+    ofBeta.push(dd.divide(dd.multiply(ofBeta[n - 1], dd.plus(beta, n - 1)), dd.wide(-n)));
+    // J. C. P. Miller's recurrence for the power of a series.
+    let next = dd.wide(0);
+    for (let k = 1; k <= n; k++) {
+      const weight = dd.plus(dd.times(gamma, k), n - k);
+      next = dd.add(next, dd.multiply(weight, dd.multiply(base[k], raised[n - k])));
+    }
+    raised.push(dd.divide(next, dd.wide(-n)));
+    const coefficient = raised.map((value, k) => dd.multiply(value, ofBeta[n - k])).reduce(dd.add);
+    return coefficient.hi * falling.hi;
+  });
+}

@@ -1,0 +1,181 @@
+import { evaluate } from '../../backends/js/mittag-leffler/kernel';
+import { selectKernels } from '../../backends/select';
+import { type ArrayArgument, copyValues, elementName, flatValues } from '../../core/arrays';
+import { type Complex, complex } from '../../core/complex';
+import { wide } from '../../core/double-double';
+import { readChoice, throwIfAborted, unexpected } from '../../core/errors';
+import { MAX_MITTAG_LEFFLER_PARAMETER as MAX } from '../../core/limits';
+import { forEachOption, readNumber, readSignal, readWhole } from '../../core/options';
+import { FractionalOrder, type Order } from '../../core/order';
+import { BACKEND_TYPES, type BackendType } from '../../core/settings';
+import { runInSlices, runToEnd, type Steps } from '../../core/steps';
+import {
+  commonShape,
+  inspectValues,
+  type Mapped,
+  shapedLike,
+  type Values,
+} from '../../core/values';
+import { evaluateArrays } from './evaluate';
+import type { Parameters } from './parameters';
+import { planFor } from './plan';
+
+/** Complex numbers, as real and imaginary parts. A mathjs Complex is one. */
+export interface ComplexValues {
+  readonly re: Values;
+  readonly im: Values;
+}
+
+/** The result has the form of the argument. */
+export type MappedComplex<Z extends Values | ComplexValues> = Z extends ComplexValues
+  ? { re: Mapped<Z['re'] | Z['im']>; im: Mapped<Z['re'] | Z['im']> }
+  : Z extends Values
+    ? Mapped<Z>
+    : never;
+
+export interface MittagLefflerOptions {
+  /** γ of the three-parameter (Prabhakar) function. The default is 1. */
+  gamma?: number;
+  /** The order of the derivative in z, a whole number. The default is 0. */
+  derivative?: number;
+  backend?: BackendType;
+}
+
+export interface MittagLefflerAsyncOptions extends MittagLefflerOptions {
+  signal?: AbortSignal;
+}
+
+interface Request {
+  readonly parameters: Parameters;
+  readonly backend: BackendType | undefined;
+  readonly signal: AbortSignal | undefined;
+}
+
+const SYNC_OPTIONS = ['gamma', 'derivative', 'backend'];
+const ASYNC_OPTIONS = [...SYNC_OPTIONS, 'signal'];
+
+function readRequest(
+  order: unknown,
+  beta: unknown,
+  options: unknown,
+  known: readonly string[],
+): Request {
+  const alpha = order instanceof FractionalOrder ? order.alpha : order;
+  if (typeof alpha !== 'number' || !(alpha > 0 && alpha <= MAX)) {
+    const kind = typeof alpha === 'number' ? 'INVALID_ORDER' : 'INVALID_TYPE';
+    throw unexpected(kind, 'alpha', `a number above 0 and up to ${MAX}`, alpha);
+  }
+  const parameters = {
+    alpha,
+    beta: wide(readNumber('beta', beta, -MAX, MAX)),
+    gamma: 1,
+    derivative: 0,
+  };
+  let backend: BackendType | undefined;
+  let signal: AbortSignal | undefined;
+  forEachOption(options, known, (name, value) => {
+    if (name === 'gamma') parameters.gamma = readNumber('options.gamma', value, -MAX, MAX);
+    else if (name === 'derivative')
+      parameters.derivative = readWhole('options.derivative', value, 0, MAX);
+    else if (name === 'backend') backend = readChoice('options.backend', value, BACKEND_TYPES);
+    else signal = readSignal(value);
+  });
+  return { parameters, backend, signal };
+}
+
+function isComplex(z: unknown): z is ComplexValues {
+  return typeof z === 'object' && z !== null && 're' in z;
+}
+
+/** Reads z at once, as a copy if `copy` is set, and evaluates in the steps that follow. */
+function prepare(z: unknown, { parameters, backend }: Request, copy: boolean): Steps<unknown> {
+  const parts = isComplex(z)
+    ? [inspectValues('z.re', z.re), inspectValues('z.im', z.im)]
+    : [inspectValues('z', z)];
+  const like = commonShape(parts);
+  const size = like?.size ?? 1;
+  const kernels = selectKernels(backend, 'mittagLeffler', size);
+  const columns = parts.map((part: number | ArrayArgument): Float64Array => {
+    if (typeof part === 'number') return kernels.allocate(size).fill(part);
+    return copy ? copyValues(part, kernels.allocate(size)) : flatValues(part);
+  });
+  const nameOf = (index: number): string =>
+    like ? elementName({ ...like, name: 'z' }, index) : 'z';
+  const shaped = (data: Float64Array): unknown => (like ? shapedLike(like, data) : data[0]);
+  function* steps(): Steps<unknown> {
+    const points = { re: columns[0], im: columns.at(1) };
+    const { re, im } = yield* evaluateArrays(
+      planFor(parameters, size > 1),
+      kernels,
+      points,
+      nameOf,
+    );
+    return im ? { re: shaped(re), im: shaped(im) } : shaped(re);
+  }
+  return steps();
+}
+
+/** One point on the JS backend, with no array made. Undefined for anything else. */
+function atOnePoint(z: unknown, { parameters, backend }: Request): number | Complex | undefined {
+  const { re, im } = isComplex(z) ? z : { re: z, im: 0 };
+  if (typeof re !== 'number' || typeof im !== 'number') return undefined;
+  if (selectKernels(backend, 'mittagLeffler', 1).name !== 'js') return undefined;
+  const value = evaluate(planFor(parameters, false), true, complex(re, im));
+  if (Number.isNaN(value.re)) return undefined;
+  return typeof z === 'number' ? value.re : value;
+}
+
+/** @internal For callers whose β is not a float64. */
+export function mittagLefflerOf(z: Float64Array, parameters: Parameters): Float64Array {
+  return runToEnd(
+    prepare(z, { parameters, backend: undefined, signal: undefined }, false),
+  ) as Float64Array;
+}
+
+/**
+ * The Mittag-Leffler function E^γ_{α,β}(z) = Σ (γ)_k·z^k / (k!·Γ(αk + β)), or a derivative of it.
+ * The error is at most 1e-12·(|E| + |z·E′|), and mostly near 1e-16 of that.
+ *
+ * @example
+ * mittagLeffler(-5, 0.5); // 0.1107…
+ * mittagLeffler({ re: [0, 1], im: [1, 1] }, 0.9, 0.5); // { re: Float64Array, im: Float64Array }
+ */
+export function mittagLeffler<Z extends Values | ComplexValues>(
+  z: Z,
+  alpha: Order,
+  beta: number = 1,
+  options?: MittagLefflerOptions,
+): MappedComplex<Z> {
+  const request = readRequest(alpha, beta, options, SYNC_OPTIONS);
+  return (atOnePoint(z, request) ?? runToEnd(prepare(z, request, false))) as MappedComplex<Z>;
+}
+
+/**
+ * As `mittagLeffler`, but leaves the event loop free. The result is for z as it was at the call.
+ *
+ * @example
+ * await mittagLefflerAsync(z, 0.7, 1, { signal: AbortSignal.timeout(1000) });
+ */
+export async function mittagLefflerAsync<Z extends Values | ComplexValues>(
+  z: Z,
+  alpha: Order,
+  beta: number = 1,
+  options?: MittagLefflerAsyncOptions,
+): Promise<MappedComplex<Z>> {
+  const request = readRequest(alpha, beta, options, ASYNC_OPTIONS);
+  throwIfAborted(request.signal);
+  return (await runInSlices(prepare(z, request, true), request.signal)) as MappedComplex<Z>;
+}
+
+/**
+ * The one-parameter function E_α(z). Unlike in `mittagLeffler`, α comes first.
+ *
+ * @example
+ * mittagLefflerFunction(1, 1); // e
+ */
+export function mittagLefflerFunction<Z extends Values | ComplexValues>(
+  alpha: Order,
+  z: Z,
+): MappedComplex<Z> {
+  return mittagLeffler(z, alpha);
+}

@@ -1,0 +1,110 @@
+import { NODE_GROUP, type Rule } from '../../backends/mittag-leffler-plan';
+import { type Complex, complex, expm1, multiply, polar, scale, size } from '../../core/complex';
+import * as dd from '../../core/double-double';
+import { reciprocalGamma } from '../reciprocal-gamma';
+
+/*
+ * z·E_{α,β}(z) = −1/Γ(β − α) + ∮ e^s·s^(2α−β) / (s^α − z) ds / 2πi. With the first term of the
+ * asymptotic expansion taken out like this, the integral stays accurate where that term vanishes.
+ * Garrappa (2015) chooses a parabola between the poles of each z. Here one parabola serves every z,
+ * and the kernel corrects for the poles in closed form.
+ */
+
+/** The rule's error is at most e^−40 of the integrand. */
+const EXPONENT = 40;
+const STEP_UNIT = 2 ** -8;
+const STRIPS = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97].map((width) => ({
+  width,
+  log: Math.log(1 - width),
+}));
+
+/** The longest step, from how fast the integrand grows toward the branch point, like s^−strength. */
+function chooseStep(mu: number, strength: number): { step: number; width: number } {
+  let best = { step: 0, width: 0 };
+  for (const { width, log } of STRIPS) {
+    const growth = mu * ((1 - width) ** 2 - 1) - Math.max(0, 2 * strength - 1) * log;
+    const step =
+      Math.floor((2 * Math.PI * width) / (EXPONENT + Math.max(0, growth)) / STEP_UNIT) * STEP_UNIT;
+    if (step > best.step) best = { step, width };
+  }
+  return best;
+}
+
+/** log (1 + iu)² at the nodes, for each of the few steps there are. */
+const logarithms = new Map<number, Complex[]>();
+
+function logarithmsFor(step: number): (k: number) => Complex {
+  const known = logarithms.get(step) ?? [];
+  logarithms.set(step, known);
+  return (k) => {
+    const u = (k + 0.5) * step;
+    return (known[k] ??= complex(Math.log1p(u * u), 2 * Math.atan(u)));
+  };
+}
+
+/** Undefined where the integrand swings too widely for float64. */
+export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
+  const power = dd.subtract(dd.wide(2 * alpha), beta);
+  if (alpha > 8 || power.hi > 20) return undefined;
+  // Through the saddle point if there is one, so that the terms do not cancel.
+  const mu = Math.max(1.5, Math.round(alpha / 2 - power.hi));
+  const { step, width } = chooseStep(mu, alpha - power.hi);
+  const logarithmAt = logarithmsFor(step);
+  const logMu = Math.log(mu);
+  const factor = ((step * mu) / Math.PI) * Math.exp(mu) * mu ** power.hi * (1 + power.lo * logMu);
+  const muToAlpha = mu ** alpha;
+
+  // Next to α = 1 with a whole β ≤ 1, the function is z^(1−β)·e^z plus very little. That little is
+  // then all that is integrated.
+  const whole = Math.round(beta.hi);
+  const offset = dd.plus(beta, -whole).hi;
+  const subtracted = whole <= 1 && Math.abs(alpha - 1) <= 1 / 16 && Math.abs(offset) <= 1 / 8;
+
+  const columns: Complex[][] = [];
+  for (let k = 0, largest = 0; ; k++) {
+    const u = (k + 0.5) * step;
+    const log = logarithmAt(k);
+    const weight = polar(
+      factor * Math.exp((power.hi + 0.5) * log.re - mu * u * u),
+      2 * mu * u + (power.hi + 0.5) * log.im,
+    );
+    largest = Math.max(largest, size(weight));
+    if (!(size(weight) > 2 ** -58 * largest)) break;
+    const sigma = polar(muToAlpha * Math.exp(alpha * log.re), alpha * log.im);
+    if (!subtracted) {
+      columns.push([sigma, weight]);
+      continue;
+    }
+    const s = complex(mu * (1 - u * u), 2 * mu * u);
+    const logS = complex(logMu + log.re, log.im);
+    const change = expm1(scale(logS, offset - 2 * (alpha - 1)));
+    const gap = multiply(scale(s, -1), expm1(scale(logS, alpha - 1)));
+    const plainWeight = multiply(weight, complex(1 + change.re, change.im));
+    columns.push([sigma, scale(multiply(weight, change), -1), s, multiply(plainWeight, gap)]);
+  }
+  if (columns.length === 0) return undefined;
+
+  const count = Math.ceil(columns.length / NODE_GROUP) * NODE_GROUP;
+  const nodes = new Array<number>(2 * columns[0].length * count).fill(0);
+  for (let k = 0; k < count; k++) {
+    const column = columns[Math.min(k, columns.length - 1)];
+    for (let row = 0; row < column.length; row += k < columns.length ? 1 : 2) {
+      nodes[2 * row * count + k] = column[row].re;
+      nodes[(2 * row + 1) * count + k] = column[row].im;
+    }
+  }
+  const { hi, lo } = dd.plus(beta, -alpha);
+  const constant = -reciprocalGamma(hi, lo);
+  const noise = 2 ** -53 * (6 + 2 * Math.abs(power.hi));
+  return {
+    mu,
+    step,
+    nearestPole: 1 - width,
+    constant,
+    noise,
+    subtracted,
+    power: 1 - whole,
+    count,
+    nodes,
+  };
+}

@@ -1,0 +1,80 @@
+import type { MittagLefflerPlan, Rule, Table } from '../../backends/mittag-leffler-plan';
+import { ByteBoundedCache } from '../../core/cache';
+import * as dd from '../../core/double-double';
+import { isPole, signedLogGamma } from '../gamma-quotient';
+import { algebraicTable, exponentialTable, seriesTable, wideSeriesTable } from './coefficients';
+import { parabolaRule } from './parabola';
+import type { Parameters } from './parameters';
+import { PreciseSeries } from './precise';
+
+export class Plan implements MittagLefflerPlan {
+  /** An upper bound, since the tables grow with use. */
+  readonly bytes = 2 ** 20;
+  readonly alpha: number;
+  readonly beta: number;
+  readonly gamma: number;
+  readonly seriesUpTo: number;
+  readonly asymptoticFrom: number;
+  readonly sign: number;
+  readonly logFactor: number;
+  readonly exponential: Table;
+  readonly algebraic: Table;
+  readonly series: Table;
+  readonly wideSeries: Table;
+  readonly precise: PreciseSeries;
+  private knownRule: Rule | undefined;
+  private ruleWanted: boolean;
+
+  constructor(readonly parameters: Parameters) {
+    const { alpha, derivative } = parameters;
+    const beta = dd.add(parameters.beta, dd.product(alpha, derivative));
+    const gamma = dd.sum(parameters.gamma, derivative);
+    let factor = dd.wide(1);
+    for (let i = 0; i < derivative; i++) factor = dd.multiply(factor, dd.sum(parameters.gamma, i));
+    const f = { alpha, beta, gamma, factor };
+
+    this.alpha = alpha;
+    this.beta = beta.hi;
+    this.gamma = gamma.hi;
+    this.ruleWanted = derivative === 0 && gamma.hi === 1;
+    // The series loses up to e^t, and the expansion's smallest term is near e^−t.
+    this.seriesUpTo = Math.max(this.ruleWanted ? 2 : 6, 2 * alpha, beta.hi);
+    const excess = Math.max(0, beta.hi - alpha * gamma.hi);
+    this.asymptoticFrom = this.ruleWanted ? 42 + Math.abs(beta.hi) : 16 + excess;
+    this.sign = 1;
+    this.logFactor = -gamma.hi * Math.log(alpha);
+    if (isPole(gamma) || factor.hi === 0) this.sign = 0;
+    else if (!this.ruleWanted) {
+      const { sign, log } = signedLogGamma(dd.wide(parameters.gamma));
+      this.sign = sign;
+      this.logFactor -= log.hi;
+    }
+    this.exponential = exponentialTable(f);
+    this.algebraic = algebraicTable(f);
+    this.series = seriesTable(f);
+    this.wideSeries = wideSeriesTable(f);
+    this.precise = new PreciseSeries(parameters);
+  }
+
+  rule(): Rule | undefined {
+    if (this.ruleWanted) this.knownRule = parabolaRule(this.alpha, this.parameters.beta);
+    this.ruleWanted = false;
+    return this.knownRule;
+  }
+}
+
+const plans = new ByteBoundedCache<Plan>(32 * 2 ** 20);
+let latest: Plan | undefined;
+
+/** `keep` is for arrays. For one point, a new plan costs little more than finding an old one. */
+export function planFor(wanted: Parameters, keep: boolean): Plan {
+  const { alpha, beta, gamma, derivative } = wanted;
+  const last = latest?.parameters;
+  const same = last?.alpha === alpha && last.beta.hi === beta.hi && last.beta.lo === beta.lo;
+  if (same && last.gamma === gamma && last.derivative === derivative) return latest as Plan;
+  if (!keep) return (latest = new Plan(wanted));
+  const key = [alpha, beta.hi, beta.lo, gamma, derivative].join();
+  latest = plans.get(key) ?? new Plan(wanted);
+  plans.set(key, latest);
+  return latest;
+}

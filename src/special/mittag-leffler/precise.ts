@@ -1,0 +1,90 @@
+import type { PreciseRoot } from '../../backends/js/mittag-leffler/asymptotic';
+import { type Complex, complex } from '../../core/complex';
+import type { Steps } from '../../core/steps';
+import * as B from '../precise/big-float';
+import { complexExp, complexLog, pi, reciprocalGamma } from '../precise/functions';
+import type { Parameters } from './parameters';
+
+/** Terms times the square of the precision: a few seconds of work. */
+const MAX_WORK = 2 ** 29;
+const MAX_BITS = 4096;
+const MAX_ROOT_BITS = 12000;
+
+/** The power series in as many digits as it cancels: the last resort, for any parameters. */
+export class PreciseSeries {
+  private known: { bits: number; coefficients: B.Big[]; binomial: B.Big } | undefined;
+
+  constructor(private readonly parameters: Parameters) {}
+
+  /** Undefined if that is too much work. */
+  *at(z: Complex): Steps<Complex | undefined> {
+    const { alpha, beta, gamma, derivative } = this.parameters;
+    const t = Math.hypot(z.re, z.im) ** (1 / alpha);
+    const polynomial = gamma <= 0 && Number.isInteger(gamma);
+    const peak = polynomial ? 0 : (Math.max(t, 1) - beta.hi) / alpha - derivative;
+    const earliest = alpha < 0.5 && Math.hypot(z.re, z.im) < 0.5 ? 1 : peak;
+    const point = { re: B.big(z.re), im: B.big(z.im) };
+    for (let bits = polynomial ? 256 : 128 * Math.ceil(1 + t / 80); bits <= MAX_BITS; bits *= 2) {
+      const limit = MAX_WORK / Math.max(bits, 256) ** 2;
+      if (2 * earliest > limit) return undefined;
+      if ((this.known?.bits ?? 0) < bits) this.known = { bits, coefficients: [], binomial: B.ONE };
+      const known = this.known as NonNullable<typeof this.known>;
+      let [sum, raised] = [
+        { re: B.ZERO, im: B.ZERO },
+        { re: B.ONE, im: B.ZERO },
+      ];
+      let [largest, previous] = [-Infinity, Infinity];
+      for (let k = 0; !polynomial || k <= -gamma; k++) {
+        if (k > limit) return undefined;
+        if (k % 64 === 63 || k === known.coefficients.length) yield;
+        if (k === known.coefficients.length) this.extend(known);
+        const [re, im] = [raised.re, raised.im].map((part) =>
+          B.exactProduct(part, known.coefficients[k]),
+        );
+        sum = { re: B.add(sum.re, re, bits), im: B.add(sum.im, im, bits) };
+        const size = Math.max(B.magnitude(re), B.magnitude(im));
+        largest = Math.max(largest, size);
+        if (!polynomial && k > earliest && Math.max(size, previous) <= largest - bits) break;
+        previous = size;
+        raised = B.multiplyComplex(raised, point, bits);
+      }
+      const noise = largest - bits + 24;
+      if (Math.max(B.magnitude(sum.re), B.magnitude(sum.im), -1140) > noise + 56) {
+        return complex(B.toNumber(sum.re), B.toNumber(sum.im));
+      }
+    }
+    return undefined;
+  }
+
+  /** Appends (γ)_(m+k) / (k!·Γ(α(m + k) + β)). */
+  private extend(known: NonNullable<typeof this.known>): void {
+    const { alpha, beta, gamma, derivative } = this.parameters;
+    const { bits, coefficients } = known;
+    const k = coefficients.length;
+    for (let i = k === 0 ? 0 : derivative + k - 1; i < derivative + k; i++) {
+      known.binomial = B.multiply(known.binomial, B.exactSum(B.big(gamma), B.big(i)), bits);
+    }
+    if (k > 0) known.binomial = B.divide(known.binomial, B.big(k), bits);
+    const x = [B.exactProduct(B.big(alpha), B.big(derivative + k)), B.big(beta.hi), B.big(beta.lo)];
+    coefficients.push(
+      B.multiply(known.binomial, reciprocalGamma(x.reduce(B.exactSum), bits), bits),
+    );
+  }
+}
+
+/** The roots of s^α = z, right to the last bit after the point however large they are. */
+export function preciseRoots(z: Complex, alpha: number): PreciseRoot | undefined {
+  const bits = 128 + Math.ceil((1 + Math.log2(Math.max(Math.abs(z.re), Math.abs(z.im)))) / alpha);
+  if (bits > MAX_ROOT_BITS) return undefined;
+  const log = complexLog({ re: B.big(z.re), im: B.big(z.im) }, bits);
+  const halfTurn = pi(bits);
+  return (turn) => {
+    const sheet = Math.round((turn - B.toNumber(log.im) / Math.PI) / 2);
+    const angle = B.add(log.im, B.exactProduct(halfTurn, B.big(2 * sheet)), bits);
+    const [re, im] = [log.re, angle].map((part) => B.divide(part, B.big(alpha), bits));
+    const s = complexExp({ re, im }, bits);
+    const phase = complexExp({ re: B.ZERO, im: s.im }, 64);
+    const growth = Math.max(-1e300, Math.min(B.toNumber(s.re), 1e300));
+    return complex(growth, Math.atan2(B.toNumber(phase.im), B.toNumber(phase.re)));
+  };
+}
