@@ -17,6 +17,8 @@ struct KernelTable {
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
 
   mittag_leffler::RuleSum (*sumRule)(const mittag_leffler::Rule&, Complex z);
+  // In place, for 1 ≤ t ≤ 500 and arrays padded to a whole register. Writes NaN where it is unsure.
+  void (*evaluateContour)(const mittag_leffler::Plan&, double* re, double* im, std::size_t count);
   // Writes NaN for a point without a panel, and returns whether there is none.
   bool (*evaluatePanels)(const mittag_leffler::Panels&, const double* x, std::size_t count,
                          double* to);

@@ -36,8 +36,8 @@ export class Table {
   }
 }
 
-/** The nodes of a rule are padded, with weight 0, to a multiple of this. */
-export const NODE_GROUP = 8;
+/** Packed, the nodes of a rule are padded to a multiple of this. */
+const NODE_GROUP = 8;
 
 /**
  * The midpoint rule on the upper half of the parabola s = μ(1 + iu)², for γ = 1:
@@ -56,7 +56,7 @@ export interface Rule {
   readonly subtracted: boolean;
   readonly power: number;
   readonly count: number;
-  /** Rows of `count` values: σ, w, and if subtracted s and c; each as real, then imaginary parts. */
+  /** For each node σ, w, and if subtracted s and c, as re, im pairs. */
   readonly nodes: readonly number[];
 }
 
@@ -79,11 +79,23 @@ export interface MittagLefflerPlan {
   rule(): Rule | undefined;
 }
 
+/** A row for each of a node's values, so that a register can hold several nodes. Padding has no weight. */
+function packNodes({ nodes, count }: Rule, padded: number): number[] {
+  const values = nodes.length / count;
+  const rows: number[] = [];
+  for (let row = 0; row < values; row++) {
+    for (let k = 0; k < padded; k++)
+      rows.push(k >= count && row % 4 >= 2 ? 0 : nodes[Math.min(k, count - 1) * values + row]);
+  }
+  return rows;
+}
+
 /** The wide series takes up to a few milliseconds to plan, and most arrays never need it. */
 export function packPlan(plan: MittagLefflerPlan, withWideSeries: boolean): Float64Array {
   const rule = plan.rule();
   const tables = [plan.exponential, plan.algebraic, plan.series].map((table) => table.all());
   tables.push(withWideSeries ? plan.wideSeries.all() : []);
+  const padded = Math.ceil((rule?.count ?? 0) / NODE_GROUP) * NODE_GROUP;
   const parts = [
     [
       plan.alpha,
@@ -95,11 +107,14 @@ export function packPlan(plan: MittagLefflerPlan, withWideSeries: boolean): Floa
       plan.logFactor,
     ],
     ...tables.flatMap((table) => [[table.length], table]),
-    [rule?.count ?? 0],
+    [padded],
   ];
   if (rule) {
-    const { mu, step, nearestPole, constant, noise, subtracted, power, nodes } = rule;
-    parts.push([mu, step, nearestPole, constant, noise, Number(subtracted), power], nodes);
+    const { mu, step, nearestPole, constant, noise, subtracted, power } = rule;
+    parts.push(
+      [mu, step, nearestPole, constant, noise, Number(subtracted), power],
+      packNodes(rule, padded),
+    );
   }
   const packed = allocate(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;

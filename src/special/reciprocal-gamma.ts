@@ -26,7 +26,7 @@ const TAYLOR_LOW = [
 ];
 
 /** Enough for float64 on |x| ≤ ½. */
-const FLOAT64_TERMS = 22;
+const FLOAT64_TERMS = 24;
 
 /** Beyond this size of argument, Γ or 1/Γ leaves the range of float64. */
 export const GAMMA_RANGE = 170;
@@ -39,14 +39,21 @@ export const GAMMA_RANGE = 170;
 export function reciprocalGamma(x: number, low: number = 0): number {
   const whole = Math.round(x);
   const rest = x - whole; // Exact, and so is each rest + k below.
-  let value = 0;
-  for (let k = FLOAT64_TERMS - 1; k >= 0; k--) value = value * rest + TAYLOR[k];
+  // Odd and even terms apart: two chains of half the length.
+  const square = rest * rest;
+  let odd = 0;
+  let even = 0;
+  for (let k = FLOAT64_TERMS - 2; k > 0; k -= 2) {
+    odd = odd * square + TAYLOR[k - 1];
+    even = even * square + TAYLOR[k];
+  }
+  let value = 1 + (odd * rest + even * square);
   let product = 1;
   for (let k = 1; k < whole; k++) product *= rest + k;
   for (let k = whole; k < 0; k++) value *= rest + k;
   if (whole <= 0) value *= rest + low;
   // Only a large x has a `low` that counts away from the zeros. The factor is 1 − ψ·low.
-  if (low !== 0 && Math.abs(x) > 1) value -= value * low * Math.log(Math.abs(x));
+  if (low !== 0 && Math.abs(x) > 2) value -= value * low * Math.log(Math.abs(x));
   return value / product;
 }
 

@@ -5,8 +5,9 @@
 
 #include "kernels/vector/direct.h"
 #include "kernels/vector/fft_sum.h"
-#include "kernels/vector/mittag_leffler.h"
 #include "kernels/vector/multipole.h"
+#include "kernels/vector/panels.h"
+#include "kernels/vector/parabola.h"
 
 namespace hpfracc {
 namespace {
@@ -18,6 +19,7 @@ consteval KernelTable kernelTable(const char* name) noexcept {
           .fftSum = fftSum,
           .transformWeights = transformWeights,
           .sumRule = sumRule,
+          .evaluateContour = evaluateContour,
           .evaluatePanels = evaluatePanels};
 }
 

@@ -35,7 +35,13 @@ function unlessUnderflow(a: number, b: number): number {
 function overGamma(f: Prabhakar, first: dd.Wide, step: number, terms: number): Table {
   const binomial = binomials(f);
   return new Table(terms, (k) => {
-    const { hi, lo } = dd.add(first, dd.product(step, k));
+    // first + step·k as a double-double, with no object made: one point may plan a hundred of these.
+    const offset = step * k;
+    const rough = first.hi + offset;
+    const rest =
+      dd.sumError(first.hi, offset, rough) + (dd.productError(step, k, offset) + first.lo);
+    const hi = rough + rest;
+    const lo = dd.sumError(rough, rest, hi);
     const numerator = binomial(k).hi;
     if (numerator === 0) return 0;
     return Math.abs(hi) > GAMMA_RANGE ? NaN : unlessUnderflow(numerator, reciprocalGamma(hi, lo));

@@ -1,5 +1,5 @@
-import { NODE_GROUP, type Rule } from '../../backends/mittag-leffler-plan';
-import { type Complex, complex, expm1, multiply, polar, scale, size } from '../../core/complex';
+import type { Rule } from '../../backends/mittag-leffler-plan';
+import { type Complex, complex, expm1, multiply, polar, scale } from '../../core/complex';
 import * as dd from '../../core/double-double';
 import { reciprocalGamma } from '../reciprocal-gamma';
 
@@ -22,7 +22,7 @@ const STRIPS = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97].map((width) => ({
 function chooseStep(mu: number, strength: number): { step: number; width: number } {
   let best = { step: 0, width: 0 };
   for (const { width, log } of STRIPS) {
-    const growth = mu * ((1 - width) ** 2 - 1) - Math.max(0, 2 * strength - 1) * log;
+    const growth = mu * width * (width - 2) - Math.max(0, 2 * strength - 1) * log;
     const step =
       Math.floor((2 * Math.PI * width) / (EXPONENT + Math.max(0, growth)) / STEP_UNIT) * STEP_UNIT;
     if (step > best.step) best = { step, width };
@@ -60,39 +60,31 @@ export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
   const offset = dd.plus(beta, -whole).hi;
   const subtracted = whole <= 1 && Math.abs(alpha - 1) <= 1 / 16 && Math.abs(offset) <= 1 / 8;
 
-  const columns: Complex[][] = [];
+  const values = subtracted ? 8 : 4;
+  const nodes: number[] = [];
   for (let k = 0, largest = 0; ; k++) {
     const u = (k + 0.5) * step;
     const log = logarithmAt(k);
-    const weight = polar(
-      factor * Math.exp((power.hi + 0.5) * log.re - mu * u * u),
-      2 * mu * u + (power.hi + 0.5) * log.im,
-    );
-    largest = Math.max(largest, size(weight));
-    if (!(size(weight) > 2 ** -58 * largest)) break;
+    const modulus = factor * Math.exp((power.hi + 0.5) * log.re - mu * u * u);
+    largest = Math.max(largest, modulus);
+    if (!(modulus > 2 ** -56 * largest)) break;
+    const weight = polar(modulus, 2 * mu * u + (power.hi + 0.5) * log.im);
     const sigma = polar(muToAlpha * Math.exp(alpha * log.re), alpha * log.im);
     if (!subtracted) {
-      columns.push([sigma, weight]);
+      nodes.push(sigma.re, sigma.im, weight.re, weight.im);
       continue;
     }
     const s = complex(mu * (1 - u * u), 2 * mu * u);
     const logS = complex(logMu + log.re, log.im);
     const change = expm1(scale(logS, offset - 2 * (alpha - 1)));
     const gap = multiply(scale(s, -1), expm1(scale(logS, alpha - 1)));
-    const plainWeight = multiply(weight, complex(1 + change.re, change.im));
-    columns.push([sigma, scale(multiply(weight, change), -1), s, multiply(plainWeight, gap)]);
+    const w = scale(multiply(weight, change), -1);
+    const c = multiply(multiply(weight, complex(1 + change.re, change.im)), gap);
+    nodes.push(sigma.re, sigma.im, w.re, w.im, s.re, s.im, c.re, c.im);
   }
-  if (columns.length === 0) return undefined;
+  if (nodes.length === 0) return undefined;
 
-  const count = Math.ceil(columns.length / NODE_GROUP) * NODE_GROUP;
-  const nodes = new Array<number>(2 * columns[0].length * count).fill(0);
-  for (let k = 0; k < count; k++) {
-    const column = columns[Math.min(k, columns.length - 1)];
-    for (let row = 0; row < column.length; row += k < columns.length ? 1 : 2) {
-      nodes[2 * row * count + k] = column[row].re;
-      nodes[(2 * row + 1) * count + k] = column[row].im;
-    }
-  }
+  const count = nodes.length / values;
   const { hi, lo } = dd.plus(beta, -alpha);
   const constant = -reciprocalGamma(hi, lo);
   const noise = 2 ** -53 * (6 + 2 * Math.abs(power.hi));

@@ -19,8 +19,9 @@ interface RuleSum {
 }
 
 function sumRule({ nodes, count, subtracted }: Rule, x: number, y: number): RuleSum {
+  const values = subtracted ? 8 : 4;
   const at = (row: number, k: number): Complex =>
-    complex(nodes[2 * row * count + k], nodes[(2 * row + 1) * count + k]);
+    complex(nodes[k * values + 2 * row], nodes[k * values + 2 * row + 1]);
   let [re, im, derivativeRe, derivativeIm, squares] = [0, 0, 0, 0, 0];
   for (let k = count - 1; k >= 0; k--) {
     const inverse = reciprocal(add(at(0, k), complex(-x, -y)));

@@ -1,4 +1,5 @@
-// This folder and native/kernels/mittag_leffler hold the same steps, file by file.
+// This folder and native/kernels/mittag_leffler hold the same steps, file by file. The native
+// kernel also runs the contour on a register of points at a time.
 
 import { type Complex, complex, size } from '../../../core/complex';
 

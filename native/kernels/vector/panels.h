@@ -1,49 +1,13 @@
 #pragma once
 
-// The two inner loops of the Mittag-Leffler function: across the nodes of the contour for one
-// point, and across real points for their panels.
+// The polynomials that stand in for the Mittag-Leffler function on the real axis. Lanes are points.
 
-#include "kernels/vector/cell.h"
+#include "kernels/vector/simd.h"
 
 namespace hpfracc {
 namespace {
 
 namespace ml = mittag_leffler;
-
-HPFRACC_INLINE Vec squaredModulus(Cell a) { return mulAdd(a.re, a.re, a.im * a.im); }
-
-HPFRACC_INLINE Cell reciprocalOf(Cell a) {
-  const Vec factor = broadcast(1.0) / squaredModulus(a);
-  return {a.re * factor, broadcast(0.0) - a.im * factor};
-}
-
-inline ml::RuleSum sumRule(const ml::Rule& rule, Complex z) {
-  static_assert(ml::kNodeGroup % kLanes == 0);
-  Cell value{};
-  Cell derivative{};
-  Vec squares{};
-  for (std::size_t k = rule.count; k > 0;) {
-    k -= kLanes;
-    const double* re = rule.nodes + k;
-    const double* im = re + rule.count;
-    const std::size_t row = 2 * rule.count;
-    const Cell inverse = reciprocalOf(Cell{load(re), load(im)} - broadcast(z));
-    Cell term = Cell{load(re + row), load(im + row)} * inverse;
-    squares = squares + squaredModulus(term);
-    if (rule.subtracted) {
-      const Cell second = reciprocalOf(Cell{load(re + 2 * row), load(im + 2 * row)} - broadcast(z));
-      const Cell extra = Cell{load(re + 3 * row), load(im + 3 * row)} * second * inverse;
-      term = term + extra;
-      derivative = derivative + extra * second;
-      squares = squares + squaredModulus(extra);
-    }
-    value = value + term;
-    derivative = derivative + term * inverse;
-  }
-  return {{total(value.re), total(value.im)},
-          {total(derivative.re), total(derivative.im)},
-          total(squares)};
-}
 
 // The coefficients of the panel that holds x, and where in it x lies. Zero takes the panel of NaNs.
 HPFRACC_INLINE const double* findPanel(const ml::Panels& panels, double x, double& u) {
