@@ -9,6 +9,7 @@
         "native/addon/addon.cpp",
         "native/addon/arguments.cpp",
         "native/addon/background.cpp",
+        "native/kernels/batch.cpp",
         "native/kernels/history_plan.cpp",
         "native/kernels/history_sum.cpp",
         "native/kernels/mittag_leffler/asymptotic.cpp",

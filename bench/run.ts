@@ -9,12 +9,16 @@ import { BackendManager } from 'hpfracc';
 
 import { BENCH_FOLDER, Peers, REQUIREMENTS } from './harness/peers';
 import { printTargets, type Suite } from './harness/report';
+import { catalogue } from './suites/catalogue';
+import { difference } from './suites/difference';
 import { history } from './suites/history';
 import { mittagLefflerSuite } from './suites/mittag-leffler';
 
 const SUITES = new Map<string, Suite>([
   ['history', history],
   ['mittag-leffler', mittagLefflerSuite],
+  ['catalogue', catalogue],
+  ['difference', difference],
 ]);
 
 async function main(): Promise<void> {

@@ -11,11 +11,13 @@ export {
   riemannLiouvilleIntegral,
 } from './operators/functions';
 export type { Algorithm } from './operators/history/planner';
-export type { Input, Output, RealFunction } from './operators/input';
+export type { RealFunction } from './operators/definition';
+export type { Input, Output } from './operators/input';
 export {
   CaputoIntegral,
   createFractionalDerivative,
   createFractionalIntegral,
+  createRieszFisherOperator,
   type FractionalOperator,
 } from './operators/operator';
 export type { AsyncOptions, OperatorOptions, Options } from './operators/options';
@@ -48,3 +50,38 @@ export {
   mittagLefflerFunction,
   type MittagLefflerOptions,
 } from './special/mittag-leffler';
+export {
+  type DefinitionProperties,
+  getAvailableMethods,
+  getMethodProperties,
+  type MethodProperties,
+  type SchemeProperties,
+} from './operators/properties';
+export type { StreamState } from './operators/stream/state';
+export type { FractionalStream, StreamOptions } from './operators/stream/stream';
+export {
+  createVariableOrderDerivative,
+  createVariableOrderIntegral,
+  type VariableOrder,
+  type VariableOrderOperator,
+} from './operators/variable/operator';
+export { type AdfOptions, type AdfResult, adfTest } from './signal/adf';
+export {
+  type DifferenceOptions,
+  fractionalDifference,
+  type InverseDifferenceOptions,
+  inverseFractionalDifference,
+  type TimeSeries,
+} from './signal/difference';
+export { fractionalGradient, type Gradient, type GradientOptions } from './signal/gradient';
+export {
+  findStationaryOrder,
+  type StationaryOrder,
+  type StationaryOrderOptions,
+} from './signal/stationary-order';
+export {
+  type ConvergenceOptions,
+  type ConvergenceStudy,
+  convergenceStudy,
+} from './utilities/convergence-study';
+export { type ErrorEstimate, estimateError } from './utilities/estimate-error';

@@ -12,15 +12,25 @@ const PEERS = join(BENCH_FOLDER, 'peers');
 const ENVIRONMENT = join(BENCH_FOLDER, '.venv');
 const PYTHON = join(ENVIRONMENT, process.platform === 'win32' ? 'Scripts' : 'bin', 'python');
 
-export const REQUIREMENTS = fs.readFileSync(join(PEERS, 'requirements.txt'), 'utf8');
+const LISTS = {
+  'requirements.txt': [],
+  'requirements-bare.txt': ['--no-deps', '--ignore-requires-python'],
+};
+
+export const REQUIREMENTS = Object.keys(LISTS)
+  .map((name) => fs.readFileSync(join(PEERS, name), 'utf8').replace(/^#.*\n/gm, ''))
+  .join('');
 
 function install(): void {
   const stamp = join(ENVIRONMENT, 'requirements.txt');
   if (fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === REQUIREMENTS) return;
   console.log('Installing the peers into bench/.venv…');
   execFileSync(process.env.PYTHON ?? 'python3', ['-m', 'venv', ENVIRONMENT], { stdio: 'inherit' });
-  const pip = ['-m', 'pip', 'install', '-q', '-r', join(PEERS, 'requirements.txt')];
-  execFileSync(PYTHON, pip, { stdio: 'inherit' });
+  for (const [name, flags] of Object.entries(LISTS)) {
+    execFileSync(PYTHON, ['-m', 'pip', 'install', '-q', ...flags, '-r', join(PEERS, name)], {
+      stdio: 'inherit',
+    });
+  }
   fs.writeFileSync(stamp, REQUIREMENTS);
 }
 

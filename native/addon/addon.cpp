@@ -7,8 +7,7 @@
 
 #include "addon/arguments.h"
 #include "addon/background.h"
-#include "kernels/history_sum.h"
-#include "kernels/mittag_leffler/job.h"
+#include "addon/jobs.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 
@@ -16,38 +15,14 @@ namespace hpfracc {
 namespace {
 
 // Changes whenever an entry point or a plan format does, so that a stale binary is never used.
-constexpr const char* kInterface = "hpfracc-2";
-
-HistoryJob readHistoryJob(Arguments& arguments) {
-  const HistoryJob job{.plan = HistoryPlan(arguments.doubles("plan")),
-                       .input = arguments.doubles("input"),
-                       .output = arguments.doubles("output"),
-                       .length = arguments.integer("length", 1, kMaxCapacity),
-                       .stride = arguments.integer("stride", 1, kMaxCapacity),
-                       .scale = arguments.number("scale"),
-                       .spectrum = arguments.optionalDoubles("spectrum"),
-                       .fillSpectrum = arguments.boolean("fillSpectrum")};
-  job.check();
-  return job;
-}
-
-mittag_leffler::Job readMittagLefflerJob(Arguments& arguments) {
-  const mittag_leffler::Job job{
-      .plan = mittag_leffler::Plan(arguments.doubles("plan")),
-      .panels = mittag_leffler::Panels(arguments.optionalDoubles("panels")),
-      .re = arguments.doubles("re"),
-      .im = arguments.optionalDoubles("im"),
-      .resultRe = arguments.doubles("resultRe"),
-      .resultIm = arguments.optionalDoubles("resultIm")};
-  job.check();
-  return job;
-}
+constexpr const char* kInterface = "hpfracc-3";
 
 // The arguments are those of the job, the instruction set and the threads.
 template <auto Read, auto Run>
 Napi::Value runNow(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
   const auto job = Read(arguments);
+  job.check();
   const KernelTable& kernels = arguments.instructionSet();
   const Team team = Background::of(info.Env()).team(arguments.threads());
   return Napi::Boolean::New(info.Env(), Run(job, kernels, team));
@@ -58,6 +33,7 @@ template <auto Read, auto Run>
 Napi::Value start(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
   const auto job = Read(arguments);
+  job.check();
   const KernelTable& kernels = arguments.instructionSet();
   const std::size_t threads = arguments.threads();
   const auto work = [job, &kernels](const Team& team) { return Run(job, kernels, team); };
@@ -104,6 +80,10 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exportKernel<readHistoryJob, historySum>(exports, "historySum", "startHistorySum");
   exportKernel<readMittagLefflerJob, mittag_leffler::run>(exports, "mittagLeffler",
                                                           "startMittagLeffler");
+  exportKernel<readExponentialJob, exponentialSum>(exports, "exponentialSum",
+                                                   "startExponentialSum");
+  exportKernel<readHartleyJob, hartleyTransform>(exports, "hartley", "startHartley");
+  exports.Set("resumeSum", Napi::Function::New<guarded<runNow<readStreamJob, resumeSum>>>(env));
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));
   exports.Set("prepareFresh", Napi::Function::New<guarded<prepareFresh>>(env));
   return exports;

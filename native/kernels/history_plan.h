@@ -10,7 +10,7 @@ enum class Algorithm : std::uint8_t { kDirect, kFft, kMultipole };
 
 inline constexpr std::size_t kLeafSize = 32;
 inline constexpr std::size_t kMinCapacity = 2 * kLeafSize;
-inline constexpr std::size_t kMaxLevels = 22;
+inline constexpr std::size_t kMaxLevels = 46;
 inline constexpr std::size_t kMaxCapacity = kMinCapacity << kMaxLevels;
 inline constexpr std::size_t kMaxStart = 16;
 

@@ -1,32 +1,45 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
+#include "kernels/batch.h"
 #include "kernels/history_plan.h"
 #include "kernels/kernel_table.h"
+#include "kernels/spectrum.h"
 #include "runtime/team.h"
 
 namespace hpfracc {
 
-// A history sum along the middle axis of a row-major array of shape [any, length, stride].
+// src/backends/kernels.ts describes each job. `check` throws std::invalid_argument unless its sizes
+// agree and nothing written overlaps anything read. Only a checked job may be run.
+
 struct HistoryJob {
   HistoryPlan plan;
-  std::span<const double> input;
-  std::span<double> output;
-  std::size_t length;
-  std::size_t stride;
+  Batch batch;
   double scale;
-  // FFT plans only: the transformed weights, to be computed first if `fillSpectrum` is set.
-  std::span<double> spectrum;
-  bool fillSpectrum;
+  Spectrum spectrum;  // For FFT plans only.
 
-  // Throws std::invalid_argument unless the sizes agree and nothing written overlaps anything read.
   void check() const;
 };
 
-// Runs a checked job and returns whether every result is finite. The results are the same, bit for
-// bit, for every team. A cancelled job leaves its output unfinished.
+// Returns whether every result is finite. The results are the same, bit for bit, for every team. A
+// cancelled job leaves its output unfinished.
 bool historySum(const HistoryJob& job, const KernelTable& kernels, const Team& team);
+
+struct StreamJob {
+  HistoryPlan plan;
+  std::span<const double> input;
+  std::span<double> output;
+  double scale;
+  std::size_t begin;
+  std::uint64_t leaf;
+  std::span<double> tree;
+
+  void check() const;
+};
+
+bool resumeSum(const StreamJob& job, const KernelTable& kernels, const Team& team);
 
 }  // namespace hpfracc

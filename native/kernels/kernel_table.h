@@ -1,11 +1,23 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/exponential_plan.h"
+#include "kernels/hartley_plan.h"
 #include "kernels/history_plan.h"
 #include "kernels/mittag_leffler/plan.h"
 #include "kernels/series.h"
 #include "runtime/team.h"
 
 namespace hpfracc {
+
+// Rows that start `stride` values apart.
+template <class Value>
+struct Rows {
+  Value* data;
+  std::size_t stride;
+};
 
 // The kernels compiled for one instruction set. A sum returns whether every result is finite.
 struct KernelTable {
@@ -15,6 +27,19 @@ struct KernelTable {
   bool (*fftSum)(const Series&, const double* spectrum, const Team&);
   // Writes 2·capacity values, in an order that only this table's fftSum understands.
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
+  bool (*resumeSum)(const Series&, std::size_t begin, std::uint64_t leaf, double* tree);
+
+  void (*exponentialSum)(const ExponentialPlan&, const Cells&, const Team&);
+
+  void (*hartley)(const HartleyPlan&, const double* spectrum, const double* input, double* output,
+                  const Team&);
+  void (*transformChirp)(const HartleyPlan&, double* spectrum, const Team&);
+
+  // Between `count` columns of `length` values and as many rows.
+  void (*gatherColumns)(Rows<const double> from, Rows<double> to, std::size_t length,
+                        std::size_t count);
+  void (*scatterColumns)(Rows<const double> from, Rows<double> to, std::size_t length,
+                         std::size_t count);
 
   mittag_leffler::RuleSum (*sumRule)(const mittag_leffler::Rule&, Complex z);
   // In place, for 1 ≤ t ≤ 500 and arrays padded to a whole register. Writes NaN where it is unsure.

@@ -1,4 +1,5 @@
 import { allocate } from '../core/memory';
+import { SpectralPlan } from './spectrum';
 
 /*
  * The plan of a history sum, as every backend executes it:
@@ -64,24 +65,25 @@ export interface HistoryOffsets {
 
 /** The tree levels at which a series of this length has more than one pair of boxes. */
 export function levelsFor(length: number): number {
-  return 32 - Math.clz32(Math.floor((length - 1) / MIN_CAPACITY));
+  const pairs = Math.floor((length - 1) / MIN_CAPACITY);
+  return pairs < 2 ** 32 ? 32 - Math.clz32(pairs) : 64 - Math.clz32(pairs / 2 ** 32);
 }
 
 export function capacityFor(length: number): number {
-  return MIN_CAPACITY << levelsFor(length);
+  const levels = levelsFor(length);
+  return levels < 24 ? MIN_CAPACITY << levels : MIN_CAPACITY * 2 ** levels;
 }
 
-export class HistoryPlan {
+export class HistoryPlan extends SpectralPlan {
   readonly packed: Float64Array;
   readonly at: HistoryOffsets;
   readonly levels: number;
   /** Values of each terminal column in `terminals`; the tree supplies any later ones. */
   readonly terminalLength: number;
-  /** For `fft`: the transformed weights, in the layout of the kernels that last used the plan. */
-  spectrum: { readonly layout: string; readonly values: Float64Array } | undefined = undefined;
 
   /** Writes the header. The caller must fill every table. */
   constructor(readonly header: HistoryHeader) {
+    super();
     const { algorithm, capacity, taps, startSamples, headLength, terminalCount, nodes } = header;
     this.levels = algorithm === 'multipole' ? levelsFor(capacity) : 0;
     this.terminalLength = algorithm === 'multipole' ? MIN_CAPACITY : capacity;
@@ -112,16 +114,7 @@ export class HistoryPlan {
     ]);
   }
 
-  /** Doubles in the spectrum, in any layout. */
   get spectrumLength(): number {
     return this.header.algorithm === 'fft' ? 2 * this.header.capacity : 0;
-  }
-
-  get bytes(): number {
-    return this.packed.byteLength + 8 * this.spectrumLength;
-  }
-
-  spectrumFor(layout: string): Float64Array | undefined {
-    return this.spectrum?.layout === layout ? this.spectrum.values : undefined;
   }
 }

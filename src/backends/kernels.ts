@@ -1,16 +1,49 @@
 import type { ComplexArrays } from '../core/complex';
+import { either, type Steps } from '../core/steps';
+import type { ExponentialPlan } from './exponential-plan';
+import type { HartleyPlan } from './hartley-plan';
 import type { HistoryPlan } from './history-plan';
 import type { MittagLefflerPlan } from './mittag-leffler-plan';
 
-/** A history sum along the middle axis of a row-major array of shape [any, length, stride]. */
-export interface HistoryJob {
-  readonly plan: HistoryPlan;
+/** The series along the middle axis of a row-major array of shape [any, length, stride]. */
+export interface Batch {
   readonly input: Float64Array;
   /** As long as the input, and apart from it. */
   readonly output: Float64Array;
   readonly length: number;
   readonly stride: number;
+}
+
+export interface HistoryJob extends Batch {
+  readonly plan: HistoryPlan;
   readonly scale: number;
+}
+
+/**
+ * The next piece of a multipole sum. The input is the stream's first leaf, the two leaves before
+ * the open one, and all from there on; or the whole stream, while that is no longer.
+ */
+export interface StreamJob extends HistoryJob {
+  readonly stride: 1;
+  /** Where the open leaf starts in the input, and its number in the stream. */
+  readonly begin: number;
+  readonly leaf: number;
+  /** [levels, moments | locals, 2·nodes], at first zero. Each leaf that is complete updates it. */
+  readonly tree: Float64Array;
+}
+
+export interface ExponentialJob {
+  readonly plan: ExponentialPlan;
+  /** [cells] */
+  readonly widths: Float64Array;
+  /** [series, cells, terms] */
+  readonly coefficients: Float64Array;
+  /** [series, cells], to be added to. */
+  readonly sums: Float64Array;
+}
+
+export interface HartleyJob extends Batch {
+  readonly plan: HartleyPlan;
 }
 
 export interface MittagLefflerJob {
@@ -23,6 +56,12 @@ export interface MittagLefflerJob {
   readonly result: ComplexArrays;
 }
 
+export interface Kernel<Job> {
+  run(job: Job): boolean;
+  /** Leaves the event loop free. Nobody else may hold the job's arrays until it settles. */
+  runAsync(job: Job, signal: AbortSignal | undefined): Promise<boolean>;
+}
+
 /** What a backend can do. Kernels hold no mathematics: they execute plans. */
 export interface Kernels {
   readonly name: 'js' | 'native';
@@ -30,14 +69,21 @@ export interface Kernels {
   /** An array with arbitrary contents, in the memory that these kernels fill fastest. */
   allocate(length: number): Float64Array;
 
-  /** Returns whether every result is finite, which it never is if an input is not. */
-  historySum(job: HistoryJob): boolean;
+  /** These two give whether every result is finite, which it never is if an input is not. */
+  readonly historySum: Kernel<HistoryJob>;
+  resumeSum(job: StreamJob): boolean;
 
-  /** Leaves the event loop free. Nobody else may hold the job's arrays until it settles. */
-  historySumAsync(job: HistoryJob, signal: AbortSignal | undefined): Promise<boolean>;
+  /** These two always give true. */
+  readonly exponentialSum: Kernel<ExponentialJob>;
+  readonly hartley: Kernel<HartleyJob>;
 
-  /** Writes NaN where no method of the plan is accurate enough. Returns whether there is none. */
-  mittagLeffler(job: MittagLefflerJob): boolean;
+  /** Writes NaN where no method of the plan is accurate enough, and gives whether there is none. */
+  readonly mittagLeffler: Kernel<MittagLefflerJob>;
+}
 
-  mittagLefflerAsync(job: MittagLefflerJob, signal: AbortSignal | undefined): Promise<boolean>;
+export function perform<Job>(kernel: Kernel<Job>, job: Job): Steps<boolean> {
+  return either(
+    () => kernel.run(job),
+    (signal) => kernel.runAsync(job, signal),
+  );
 }

@@ -1,3 +1,6 @@
+import { PLAN_CACHE_BYTES } from './limits';
+import type { Steps } from './steps';
+
 /** What a cached entry costs beyond its own bytes: key, map slot and object headers. */
 const ENTRY_OVERHEAD = 512;
 
@@ -40,4 +43,18 @@ export class ByteBoundedCache<Value extends { readonly bytes: number }> {
     this.entries.delete(key);
     this.bytes -= value.bytes + ENTRY_OVERHEAD;
   }
+}
+
+export const planCache = new ByteBoundedCache<{ readonly bytes: number }>(PLAN_CACHE_BYTES);
+
+/** The plan by this key, which must settle its type too. */
+export function* cached<Plan extends { readonly bytes: number }>(
+  key: string,
+  build: () => Steps<Plan>,
+): Steps<Plan> {
+  const known = planCache.get(key) as Plan | undefined;
+  if (known !== undefined) return known;
+  const plan = yield* build();
+  planCache.set(key, plan);
+  return plan;
 }

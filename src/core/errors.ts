@@ -13,6 +13,8 @@ const ERROR_CLASSES = {
   TOO_SHORT: RangeError,
   TOO_LARGE: RangeError,
   OUT_OF_DOMAIN: RangeError,
+  NOT_SUPPORTED: RangeError,
+  INVALID_STATE: RangeError,
   OVERFLOW: RangeError,
   OUT_OF_MEMORY: RangeError,
   BACKEND_UNAVAILABLE: Error,
@@ -57,7 +59,7 @@ export function unexpected(
 }
 
 /** Returns `value` if it is one of `choices`. */
-export function readChoice<T extends string | number>(
+export function readChoice<T extends string | number | boolean>(
   name: string,
   value: unknown,
   choices: readonly T[],

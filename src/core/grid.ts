@@ -3,15 +3,23 @@ import { isFloat32Array } from 'node:util/types';
 import { type ArrayArgument, checkFinite, flatValues, inspectArray } from './arrays';
 import type { MathMatrix, Samples } from './arrays';
 import { failure, unexpected } from './errors';
+import { allocate } from './memory';
 
-/** The step of a grid that starts at 0, or its points, increasing and evenly spaced. */
+/** The step of a grid that starts at 0, or its points, increasing. */
 export type Grid = number | Samples | MathMatrix;
 
-export interface EvenGrid {
+export interface GridAxis {
+  /** The mean step. */
   readonly step: number;
-  readonly points: Float64Array;
-  /** Whether the points were rounded to float32, so that first + i·step is nearer their intent. */
+  /** Undefined if the caller gave only the step. */
+  readonly points: Float64Array | undefined;
+  readonly even: boolean;
+  /** Whether even points were rounded to float32, so that first + i·step is nearer their intent. */
   readonly rounded: boolean;
+}
+
+export function gridOfStep(step: number): GridAxis {
+  return { step, points: undefined, even: true, rounded: false };
 }
 
 const FLOAT32_EPSILON = 2 ** -23;
@@ -65,38 +73,54 @@ function holdsFloat32(points: Float64Array): boolean {
 }
 
 function checkIncreasing(points: Float64Array): void {
-  const i = points.findIndex((point, index) => index > 0 && point <= points[index - 1]);
-  if (i < 0) return;
+  let i = 1;
+  while (i < points.length && points[i] > points[i - 1]) i++;
+  if (i === points.length) return;
   const expected = `a point above x[${i - 1}] = ${points[i - 1]}`;
   throw unexpected('INVALID_GRID', `x[${i}]`, expected, points[i], 'Grids must increase.');
 }
 
 /** Names the step furthest from the mean: one gap shifts the mean, and so makes every step wrong. */
-function unevenGrid(points: Float64Array, step: number): Error {
+export function unevenGrid(points: Float64Array, step: number, advice: string): Error {
   const error = (i: number): number => Math.abs(points[i] - points[i - 1] - step);
   let worst = 1;
   for (let i = 2; i < points.length; i++) if (error(i) > error(worst)) worst = i;
   return failure(
     'UNEVEN_GRID',
     `Expected evenly spaced points for x, but x[${worst}] − x[${worst - 1}] is ` +
-      `${points[worst] - points[worst - 1]} and the mean step is ${step}. ` +
-      'Resample onto an even grid, or pass the step if the points are only rounded.',
+      `${points[worst] - points[worst - 1]} and the mean step is ${step}. ${advice}`,
   );
 }
 
-export function readEvenGrid(grid: ArrayArgument): EvenGrid {
-  const points = flatValues(grid);
-  const step = (points[grid.size - 1] - points[0]) / (grid.size - 1);
+export function gridOfPoints(points: Float64Array, float32: boolean = false): GridAxis {
+  const step = (points[points.length - 1] - points[0]) / (points.length - 1);
   const usable = step > 0 && step < Infinity;
-  if (usable && firstUneven(points, step, Number.EPSILON) < 0) {
-    return { step, points, rounded: false };
+  if (usable && firstUneven(points, step, Number.EPSILON) < 0)
+    return { step, points, even: true, rounded: false };
+  if (
+    usable &&
+    firstUneven(points, step, FLOAT32_EPSILON) < 0 &&
+    (float32 || holdsFloat32(points))
+  ) {
+    return { step, points, even: true, rounded: true };
   }
-  const single = isFloat32Array(grid.values) || holdsFloat32(points);
-  if (usable && single && firstUneven(points, step, FLOAT32_EPSILON) < 0) {
-    return { step, points, rounded: true };
-  }
-  checkFinite(grid, points);
+  checkFinite({ name: 'x', shape: [points.length] }, points);
   checkIncreasing(points);
   if (!usable) throw failure('OVERFLOW', 'The span of x overflows float64. Rescale the grid.');
-  throw unevenGrid(points, step);
+  return { step, points, even: false, rounded: false };
+}
+
+export function readGrid(grid: number | ArrayArgument): GridAxis {
+  return typeof grid === 'number'
+    ? gridOfStep(grid)
+    : gridOfPoints(flatValues(grid), isFloat32Array(grid.values));
+}
+
+/** A new array of the points that a grid of this length stands for. */
+export function pointsOf({ step, points, rounded }: GridAxis, length: number): Float64Array {
+  if (points && !rounded) return points.slice();
+  const even = allocate(length);
+  for (let i = 0; i < length; i++) even[i] = (points ? points[0] : 0) + i * step;
+  if (points) even[length - 1] = points[length - 1];
+  return even;
 }

@@ -18,6 +18,12 @@ export const MAX_MITTAG_LEFFLER_PARAMETER = 100;
 /** In each of the two lists of pFq. */
 export const MAX_HYPERGEOMETRIC_PARAMETERS = 32;
 
+/** Samples a series in a Fourier method, padding included. Its convolution is up to 3 times that. */
+export const MAX_FOURIER_LENGTH = 2 ** 25;
+
+/** Samples in the life of a stream. */
+export const MAX_STREAM_LENGTH = 2 ** 52;
+
 export const MAX_DIMENSIONS = 32;
 
 export const MAX_THREADS = 1024;

@@ -26,6 +26,18 @@ export function* either<Result>(
   return result as Result;
 }
 
+/** Runs `work` over [0, count) in ranges of `size`, pausing between them. */
+export function* inPieces(
+  count: number,
+  work: (begin: number, end: number) => void,
+  size: number = 8192,
+): Steps<void> {
+  for (let begin = 0; begin < count; begin += size) {
+    if (begin > 0) yield;
+    work(begin, Math.min(count, begin + size));
+  }
+}
+
 /** How long async work may hold the event loop at a time. */
 const SLICE_MILLISECONDS = 2;
 

@@ -1,135 +1,160 @@
 import { isFloat64Array } from 'node:util/types';
 
-import type { HistoryPlan } from '../backends/history-plan';
-import { forwardDifferences } from '../backends/js/series';
-import type { HistoryJob, Kernels } from '../backends/kernels';
+import type { Kernels } from '../backends/kernels';
 import { selectKernels } from '../backends/select';
 import { checkFinite, copyValues, elementName, type NdArray } from '../core/arrays';
 import { failure, throwIfAborted } from '../core/errors';
+import { type GridAxis, pointsOf } from '../core/grid';
 import { mayOverlap } from '../core/memory';
-import { runInSlices, runToEnd } from '../core/steps';
-import type { Definition } from './definition';
-import { type Algorithm, cachedPlan, newPlan } from './history/planner';
+import { inPieces, runInSlices, runToEnd, type Steps } from '../core/steps';
+import type { Problem, RealFunction, Recipe } from './definition';
+import { cachedPlan, newPlan } from './history/planner';
+import { historyJob, historySum, NonFiniteResult } from './history/sum';
 import { type Operand, readOperand, sample } from './input';
 import type { CallOptions } from './options';
 
-const SMALLEST_NORMAL = 2 ** -1022;
+/** An operator with its order and options settled. */
+export interface Operation {
+  readonly alpha: number;
+  readonly options: CallOptions;
+  /** Set where it is no more than one history sum, which a sync call runs with least ado. */
+  plainSum?(grid: GridAxis, length: number): Recipe | undefined;
+  /** Gives a new array. It must hold no infinity but those that `atTerminal` asks for. */
+  apply(problem: Problem, input: Float64Array): Steps<Float64Array>;
+  /** Set if it samples a function by itself. */
+  readonly ofFunction?: (problem: Problem, f: RealFunction) => Steps<Float64Array>;
+}
 
 /** One call of an operator, which goes one way: check the input, plan, select kernels, run. */
 export class Call {
-  readonly algorithm: Algorithm;
   private readonly operand: Operand;
-  private readonly scale: number;
   private readonly out: Float64Array | undefined;
   private readonly kernels: Kernels;
+  private readonly recipe: Recipe | undefined;
 
+  /** `name` is what errors call f. */
   constructor(
-    readonly definition: Definition,
-    readonly alpha: number,
+    private readonly operation: Operation,
     f: unknown,
     x: unknown,
-    private readonly options: Readonly<CallOptions>,
+    name: string = 'f',
   ) {
-    this.algorithm = options.algorithm;
-    this.operand = readOperand(f, x, options);
-    this.scale = stepFactor(this.operand.step, definition.kind === 'integral' ? alpha : -alpha);
+    const { options } = operation;
+    this.operand = readOperand(name, f, x, options);
+    this.recipe = operation.plainSum?.(this.operand.grids[0], this.operand.length);
     this.out = options.out && checkOut(options.out, this.operand);
     this.kernels = selectKernels(options.backend, 'historySum', this.operand.size);
   }
 
   run(): Float64Array | NdArray {
-    const { operand, kernels, out } = this;
+    const { operand, kernels, out, recipe } = this;
     const { source, length, size } = operand;
-    let input: Float64Array;
-    if ('f' in source) input = runToEnd(sample(source.f, source.grid, kernels.allocate(size)));
-    else if (isFloat64Array(source.values)) input = source.values;
-    else input = copyValues(source, kernels.allocate(size));
-    const plan = cachedPlan(this, length) ?? runToEnd(newPlan(this, length));
+    if (recipe === undefined || typeof source === 'function')
+      return this.deliver(runToEnd(this.start(false)));
+    const input = isFloat64Array(source.values)
+      ? source.values
+      : copyValues(source, kernels.allocate(size));
+    const { algorithm } = this.operation.options;
+    const plan =
+      cachedPlan(recipe, algorithm, length) ?? runToEnd(newPlan(recipe, algorithm, length));
     // In place, the samples must outlive an error, so the result is moved there only when whole.
     const output = out && !mayOverlap(out, input) ? out : kernels.allocate(size);
-    const job = this.job(plan, input, output);
-    return this.finish(job, kernels.historySum(job));
+    if (kernels.historySum.run(historyJob(plan, recipe.scale, operand, input, output)))
+      return this.deliver(output);
+    throw this.explainNonFinite(input, output);
   }
 
   /** Works on a copy of the input, taken at once, and touches `out` only when it has succeeded. */
   async runAsync(): Promise<Float64Array | NdArray> {
-    const { operand, kernels } = this;
-    const { source, length, size } = operand;
-    const { signal } = this.options;
+    const { signal } = this.operation.options;
     throwIfAborted(signal);
-    const input = kernels.allocate(size);
-    if ('f' in source) await runInSlices(sample(source.f, source.grid, input), signal);
-    else copyValues(source, input);
-    const plan = cachedPlan(this, length) ?? (await runInSlices(newPlan(this, length), signal));
-    const job = this.job(plan, input, kernels.allocate(size));
-    const finite = await kernels.historySumAsync(job, signal);
+    const result = await runInSlices(this.start(true), signal);
     throwIfAborted(signal);
-    return this.finish(job, finite);
+    return this.deliver(result);
   }
 
-  private job(plan: HistoryPlan, input: Float64Array, output: Float64Array): HistoryJob {
-    const { length, stride } = this.operand;
-    const needed = plan.header.startSamples;
-    if (length >= needed) return { plan, input, output, length, stride, scale: this.scale };
-    throw failure(
-      'TOO_SHORT',
-      `Expected at least ${needed} samples a series in f for a derivative of order ` +
-        `${this.alpha}, received ${length}.`,
+  /** Reads the caller's arrays at once, and leaves the work to the steps. */
+  private start(copy: boolean): Steps<Float64Array> {
+    const {
+      operation: { alpha, options, ofFunction },
+      kernels,
+    } = this;
+    const { source, shape, size, length, stride, axes } = this.operand;
+    const grids = this.operand.grids.map((grid) =>
+      copy && !this.recipe ? { ...grid, points: grid.points?.slice() } : grid,
+    );
+    const problem = { alpha, options, kernels, shape, length, stride, axes, grids, grid: grids[0] };
+    if (typeof source === 'function') {
+      if (ofFunction) return this.checked(undefined, ofFunction(problem, source));
+      return this.ofSamples(problem, pointsOf(grids[0], length), source);
+    }
+    const own = isFloat64Array(source.values) && !copy;
+    return this.ofSamples(
+      problem,
+      own ? source.values : copyValues(source, kernels.allocate(size)),
+      undefined,
     );
   }
 
-  private finish(job: HistoryJob, finite: boolean): Float64Array | NdArray {
-    if (!finite) throw this.explainNonFinite(job);
-    if (this.options.atTerminal === 'limit') this.writeTerminalLimits(job);
-    const data = this.out ?? job.output;
-    if (data !== job.output) checkOut(data, this.operand).set(job.output);
+  private *ofSamples(
+    problem: Problem,
+    input: Float64Array,
+    f: RealFunction | undefined,
+  ): Steps<Float64Array> {
+    if (f) yield* sample(f, input);
+    const { recipe, operation } = this;
+    return yield* this.checked(
+      input,
+      recipe ? historySum(recipe, problem, input) : operation.apply(problem, input),
+    );
+  }
+
+  private *checked(
+    input: Float64Array | undefined,
+    steps: Steps<Float64Array>,
+  ): Steps<Float64Array> {
+    try {
+      if (this.recipe) return yield* steps;
+      if (input) yield* requireFinite(input);
+      const result = yield* steps;
+      if (this.operation.options.atTerminal !== 'limit') yield* requireFinite(result);
+      return result;
+    } catch (error) {
+      throw error instanceof NonFiniteResult ? this.explainNonFinite(input, error.output) : error;
+    }
+  }
+
+  private deliver(result: Float64Array): Float64Array | NdArray {
+    const data = this.out ?? result;
+    if (data !== result) checkOut(data, this.operand).set(result);
     return this.operand.many ? { data, shape: [...this.operand.shape] } : data;
   }
 
-  /** Kernels check only their results, which costs no pass of its own. This finds the cause. */
-  private explainNonFinite({ input, output }: HistoryJob): Error {
-    const { shape } = this.operand;
-    checkFinite({ name: 'f', shape }, input, 'Fill or remove gaps first.');
+  private explainNonFinite(input: Float64Array | undefined, output: Float64Array): Error {
+    const { operand } = this;
+    if (input) checkFinite(operand, input, 'Fill or remove gaps first.');
     const index = output.findIndex((value) => !Number.isFinite(value));
-    const where = elementName({ name: 'f', shape }, index);
-    return failure('OVERFLOW', `The result overflows float64 at ${where}. Rescale f or x.`);
-  }
-
-  private writeTerminalLimits({ plan, input, output, length, stride }: HistoryJob): void {
-    if (plan.header.terminalCount === 0) return;
-    const limit = this.definition.terminalLimit?.(this.alpha);
-    for (let block = 0; limit && block < input.length; block += length * stride) {
-      for (let first = block; first < block + stride; first++) {
-        output[first] = limit(forwardDifferences(input, first, stride, plan.header.startSamples));
-      }
-    }
+    const where = this.recipe ? ` at ${elementName(operand, index)}` : '';
+    return failure(
+      'OVERFLOW',
+      `The result overflows float64${where}. Rescale ${operand.name} or the grid.`,
+    );
   }
 }
 
-/** A power costs a twentieth of a short call, and loops mostly repeat the same one. */
-const latest = { step: 1, power: 0, factor: 1 };
-
-function stepFactor(step: number, power: number): number {
-  if (step === latest.step && power === latest.power) return latest.factor;
-  const factor = step ** power;
-  if (factor >= SMALLEST_NORMAL && factor < Infinity) {
-    Object.assign(latest, { step, power, factor });
-    return factor;
-  }
-  throw failure(
-    'OVERFLOW',
-    `The step of x, ${step}, to the power ${power} is outside the range of ` +
-      'float64. Rescale the grid.',
-  );
+export function requireFinite(values: Float64Array): Steps<void> {
+  return inPieces(values.length, (begin, end) => {
+    for (let i = begin; i < end; i++) if (values[i] * 0 !== 0) throw new NonFiniteResult(values);
+  });
 }
 
-function checkOut(out: Float64Array | NdArray, { shape, size }: Operand): Float64Array {
+function checkOut(out: Float64Array | NdArray, { name, shape, size }: Operand): Float64Array {
   const flat = isFloat64Array(out);
   const data = flat ? out : out.data;
   if (data.length === size && (flat || String(out.shape) === String(shape))) return data;
   const received = flat || data.length !== size ? [data.length] : out.shape;
   throw failure(
     'INVALID_SHAPE',
-    `Expected the shape of f, [${String(shape)}], for options.out, received [${String(received)}].`,
+    `Expected the shape of ${name}, [${String(shape)}], for options.out, received [${String(received)}].`,
   );
 }

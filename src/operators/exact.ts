@@ -6,7 +6,7 @@ import { type Order, readOrder } from '../core/order';
 import { inspectValues, type Mapped, shapedLike, type Values } from '../core/values';
 import { gammaQuotient } from '../special/gamma-quotient';
 import { mittagLefflerOf } from '../special/mittag-leffler';
-import { type DerivativeName, findDefinition } from './catalogue';
+import { type DerivativeName, findName } from './catalogue';
 
 /** t^power, e^(exp·t), sin(sin·t) or cos(cos·t). */
 export type ElementaryFunction =
@@ -89,7 +89,7 @@ export function exactFractionalDerivative<T extends Values>(
   t: T,
   alpha: Order,
 ): Mapped<T> {
-  const { name } = findDefinition('derivative', definition);
+  const name = findName(['caputo', 'riemann_liouville', 'grunwald_letnikov'], definition);
   const order = readOrder(alpha);
   const dropsStart = name === 'caputo' || (Number.isInteger(order) && !('power' in Object(f)));
   return apply(f, t, { order, lowest: dropsStart ? Math.ceil(order) : 0 });

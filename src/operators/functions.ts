@@ -7,6 +7,7 @@ import { grunwaldLetnikov } from './definitions/grunwald-letnikov';
 import { integral } from './definitions/integral';
 import { riemannLiouville } from './definitions/riemann-liouville';
 import type { Input, Output } from './input';
+import { Method } from './method';
 import { DEFAULT_OPTIONS, OPTION_NAMES, type Options, readOptions } from './options';
 
 function apply<F extends Input>(
@@ -16,8 +17,8 @@ function apply<F extends Input>(
   alpha: Order,
   options: Options | undefined,
 ): Output<F> {
-  const checked = readOptions(options, OPTION_NAMES.sync, definition, DEFAULT_OPTIONS);
-  return new Call(definition, readOrder(alpha), f, x, checked).run() as Output<F>;
+  const checked = readOptions(options, OPTION_NAMES.sync, definition.options, DEFAULT_OPTIONS);
+  return new Call(new Method(definition, readOrder(alpha), checked), f, x).run() as Output<F>;
 }
 
 /**

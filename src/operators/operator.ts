@@ -1,34 +1,49 @@
 import type { Grid } from '../core/grid';
+import { MAX_ORDER } from '../core/limits';
+import { readNumber } from '../core/options';
 import { FractionalOrder, type Order } from '../core/order';
 import { Call } from './call';
-import { type DerivativeName, findDefinition, type IntegralName } from './catalogue';
+import { type DerivativeName, findDefinition, type IntegralName, type Kind } from './catalogue';
 import type { Definition } from './definition';
 import type { Input, Output } from './input';
+import { Method } from './method';
 import { DEFAULT_OPTIONS, OPTION_NAMES, readOptions } from './options';
-import type { AsyncOptions, CallOptions, OperatorOptions, Options } from './options';
+import type { AsyncOptions, OperatorOptions, OptionName, Options } from './options';
+import { FractionalStream, type StreamOptions } from './stream/stream';
 
-/** A fractional derivative or integral of one order. Its lower terminal is the first grid point. */
+/** A fractional derivative or integral of one order. */
 export class FractionalOperator {
-  readonly kind: 'derivative' | 'integral';
+  readonly kind: Kind;
   /** The name of the definition, spelled as in `'riemann_liouville'`. */
   readonly definition: string;
   readonly order: FractionalOrder;
   readonly #rule: Definition;
-  readonly #defaults: Readonly<CallOptions>;
+  readonly #method: Method;
 
   /** @internal */
-  constructor(kind: Definition['kind'], spelling: unknown, alpha: Order, options: unknown) {
+  constructor(kind: Kind, spelling: unknown, alpha: Order, options: unknown) {
     const { name, definition } = findDefinition(kind, spelling);
     this.kind = kind;
     this.definition = name;
     this.order = new FractionalOrder(alpha);
     this.#rule = definition;
-    this.#defaults = readOptions(options, OPTION_NAMES.operator, definition, DEFAULT_OPTIONS);
+    const defaults = readOptions(
+      options,
+      OPTION_NAMES.operator,
+      definition.options,
+      DEFAULT_OPTIONS,
+    );
+    this.#method = new Method(definition, this.order.alpha, defaults);
   }
 
-  /** p, where the error for a smooth function falls like h^p. */
+  /** @internal */
+  get method(): Method {
+    return this.#method;
+  }
+
+  /** p, where the error for a smooth function falls like h^p. Infinity if faster than any power. */
   get convergenceOrder(): number {
-    return this.#rule.convergenceOrder(this.order.alpha);
+    return this.#method.scheme.convergenceOrder(this.order.alpha);
   }
 
   /**
@@ -38,7 +53,7 @@ export class FractionalOperator {
    * op.compute(Math.sin, [0, 0.1, 0.2, 0.3]);
    * op.compute([[1, 2, 4], [1, 3, 9]], 0.1); // two series, step 0.1
    */
-  compute<F extends Input>(f: F, x: Grid, options?: Options): Output<F> {
+  compute<F extends Input>(f: F, x: Grid | readonly Grid[], options?: Options): Output<F> {
     return this.#call(f, x, options, OPTION_NAMES.sync).run() as Output<F>;
   }
 
@@ -49,19 +64,37 @@ export class FractionalOperator {
    * @example
    * await op.computeAsync(samples, 0.01, { signal: AbortSignal.timeout(1000) });
    */
-  async computeAsync<F extends Input>(f: F, x: Grid, options?: AsyncOptions): Promise<Output<F>> {
+  async computeAsync<F extends Input>(
+    f: F,
+    x: Grid | readonly Grid[],
+    options?: AsyncOptions,
+  ): Promise<Output<F>> {
     return (await this.#call(f, x, options, OPTION_NAMES.async).runAsync()) as Output<F>;
   }
 
-  #call(f: unknown, x: unknown, options: unknown, names: readonly string[]): Call {
-    const checked = readOptions(options, names, this.#rule, this.#defaults);
-    return new Call(this.#rule, this.order.alpha, f, x, checked);
+  /**
+   * Applies a causal operator to a series that arrives in chunks, with its whole history kept in a
+   * few kilobytes.
+   *
+   * @example
+   * const stream = op.stream({ step: 0.01 });
+   * stream.push([0, 0.1, 0.3]); // as compute would give
+   */
+  stream(options: StreamOptions): FractionalStream {
+    return new FractionalStream(this, options);
+  }
+
+  #call(f: unknown, x: unknown, given: unknown, names: readonly OptionName[]): Call {
+    if (given === undefined) return new Call(this.#method, f, x);
+    const options = readOptions(given, names, this.#rule.options, this.#method.options);
+    return new Call(new Method(this.#rule, this.order.alpha, options), f, x);
   }
 }
 
 /**
- * The derivative of order α by a definition: `'caputo'`, `'riemann_liouville'` (`'RL'`) or
- * `'grunwald_letnikov'` (`'GL'`), in any case, with hyphens or underscores.
+ * The derivative of order α by a definition that `getAvailableMethods` lists, such as `'caputo'`,
+ * `'riemann_liouville'` (`'RL'`) or `'grunwald_letnikov'` (`'GL'`), in any case, with hyphens or
+ * underscores.
  *
  * @example
  * createFractionalDerivative('caputo', 0.5).compute(samples, 0.01);
@@ -75,7 +108,8 @@ export function createFractionalDerivative(
 }
 
 /**
- * The integral ∫ (t − s)^(α−1) f(s) ds / Γ(α), named `'riemann_liouville'` (`'RL'`) or `'caputo'`.
+ * The integral ∫ (t − s)^(α−1) f(s) ds / Γ(α), named `'riemann_liouville'` (`'RL'`) or `'caputo'`,
+ * or its `'weyl'`, `'hadamard'`, `'tempered'` or `'riesz_fisher'` form.
  *
  * @example
  * createFractionalIntegral('riemann_liouville', 0.5).compute(samples, 0.01);
@@ -98,4 +132,27 @@ export class CaputoIntegral extends FractionalOperator {
   constructor(alpha: Order, options?: OperatorOptions) {
     super('integral', 'caputo', alpha, options);
   }
+}
+
+/**
+ * Half the sum of the left and right operators, with the symbol cos(πα/2)·|k|^α: a derivative for
+ * α > 0, the identity for 0, and the integral of order −α for α < 0.
+ *
+ * @example
+ * createRieszFisherOperator(-0.5).compute(samples, 0.01);
+ */
+export function createRieszFisherOperator(
+  alpha: Order,
+  options?: OperatorOptions,
+): FractionalOperator {
+  const order =
+    alpha instanceof FractionalOrder
+      ? alpha.alpha
+      : readNumber('alpha', alpha, -MAX_ORDER, MAX_ORDER);
+  return new FractionalOperator(
+    order < 0 ? 'integral' : 'derivative',
+    'riesz_fisher',
+    Math.abs(order),
+    options,
+  );
 }

@@ -3,9 +3,8 @@ import { isFloat64Array } from 'node:util/types';
 import { HISTORY_ALGORITHMS } from '../backends/history-plan';
 import type { NdArray } from '../core/arrays';
 import { readChoice, unexpected } from '../core/errors';
-import { forEachOption, readSignal } from '../core/options';
+import { forEachOption, readNumber, readSignal } from '../core/options';
 import { BACKEND_TYPES, type BackendType } from '../core/settings';
-import type { Definition } from './definition';
 import type { Algorithm } from './history/planner';
 
 /** Options that an operator can hold. Those of a call override them. */
@@ -13,17 +12,31 @@ export interface OperatorOptions {
   /** Where to run. The default is `BackendManager.getCurrentBackend()`. */
   backend?: BackendType;
   algorithm?: Algorithm;
-  /** The discretisation: `'grunwald'`, `'l1'` or `'trapezoid'`, whichever the definition has. */
+  /** The discretisation. `getMethodProperties` lists those of a definition, the default first. */
   scheme?: string;
   /** The axis along which many series run. Negative counts from the end; the default is −1. */
   axis?: number;
   /** Bits of floating-point precision. */
   precision?: 64;
   /**
-   * Riemann–Liouville derivative only: the first value, where the derivative is infinite.
+   * Derivatives of Riemann–Liouville type: the value at the terminal, where they are infinite.
    * `'finite'`, the default, gives f(a)·h^−α and `'limit'` gives ±Infinity.
    */
   atTerminal?: 'finite' | 'limit';
+  /** One-sided definitions: which end of the grid is the terminal. */
+  side?: 'left' | 'right';
+  /** Whole-line definitions: f is zero off the grid, the default, or repeats every N steps. */
+  boundary?: 'zero' | 'periodic';
+  /** The Laplacian: the one to three axes that it acts on together. */
+  axes?: readonly number[];
+  /** Tempered definitions: the rate λ ≥ 0 of the factor e^(−λt) in the kernel. */
+  lambda?: number;
+  /** Hilfer: the type, from 0 to 1. */
+  beta?: number;
+  /** Riesz–Feller: the skewness, at most min(α, 2 − α) in size. The default is 0. */
+  theta?: number;
+  /** Caputo–Fabrizio and Atangana–Baleanu: the factor M(α). The default is 1. */
+  normalization?: number;
 }
 
 export interface Options extends OperatorOptions {
@@ -35,85 +48,72 @@ export interface AsyncOptions extends Options {
   signal?: AbortSignal;
 }
 
-/** Checked options, with their defaults. */
-export interface CallOptions {
-  backend: BackendType | undefined;
-  algorithm: Algorithm;
-  axis: number;
-  atTerminal: 'finite' | 'limit';
-  out: Float64Array | NdArray | undefined;
-  signal: AbortSignal | undefined;
-}
+/** Checked options, with the defaults that do not depend on the definition. */
+export type CallOptions = Readonly<
+  AsyncOptions & Required<Pick<OperatorOptions, 'algorithm' | 'axis'>>
+>;
 
-export const DEFAULT_OPTIONS: Readonly<CallOptions> = {
-  backend: undefined,
-  algorithm: 'auto',
-  axis: -1,
-  atTerminal: 'finite',
-  out: undefined,
-  signal: undefined,
-};
+export type OptionName = keyof AsyncOptions;
+
+export const DEFAULT_OPTIONS: CallOptions = { algorithm: 'auto', axis: -1 };
 
 const ALGORITHMS: readonly Algorithm[] = ['auto', ...HISTORY_ALGORITHMS];
-const OPERATOR_NAMES = ['backend', 'algorithm', 'scheme', 'axis', 'precision'];
+const OPERATOR_NAMES = ['backend', 'algorithm', 'scheme', 'axis', 'precision'] as const;
 
-/** The option names of a factory, a sync call and an async call. */
+/** The names that every factory, sync call and async call takes. */
 export const OPTION_NAMES = {
   operator: OPERATOR_NAMES,
   sync: [...OPERATOR_NAMES, 'out'],
   async: [...OPERATOR_NAMES, 'out', 'signal'],
 } as const;
 
-function readOut(value: unknown): Float64Array | NdArray {
-  if (isFloat64Array(value)) return value;
-  const { data, shape } = (value ?? {}) as Partial<NdArray>;
-  if (isFloat64Array(data) && Array.isArray(shape)) return { data, shape };
-  throw unexpected('INVALID_TYPE', 'options.out', 'a Float64Array or an NdArray', value);
+function readAxis(name: string, value: unknown): number {
+  if (Number.isInteger(value)) return value as number;
+  throw unexpected('INVALID_TYPE', name, 'a whole number', value);
 }
 
-function setOption(into: CallOptions, name: string, value: unknown, definition: Definition): void {
-  switch (name) {
-    case 'backend':
-      into.backend = readChoice('options.backend', value, BACKEND_TYPES);
-      break;
-    case 'algorithm':
-      into.algorithm = readChoice('options.algorithm', value, ALGORITHMS);
-      break;
-    case 'scheme':
-      readChoice('options.scheme', value, [definition.scheme]);
-      break;
-    case 'axis':
-      if (!Number.isInteger(value)) {
-        throw unexpected('INVALID_TYPE', 'options.axis', 'a whole number', value);
-      }
-      into.axis = value as number;
-      break;
-    case 'precision':
-      readChoice('options.precision', value, [64]);
-      break;
-    case 'atTerminal':
-      into.atTerminal = readChoice('options.atTerminal', value, ['finite', 'limit'] as const);
-      break;
-    case 'out':
-      into.out = readOut(value);
-      break;
-    case 'signal':
-      into.signal = readSignal(value);
-  }
-}
+const READERS: { [Name in OptionName]-?: (name: string, value: unknown) => AsyncOptions[Name] } = {
+  backend: (name, value) => readChoice(name, value, BACKEND_TYPES),
+  algorithm: (name, value) => readChoice(name, value, ALGORITHMS),
+  scheme: (name, value) => {
+    if (typeof value === 'string') return value;
+    throw unexpected('INVALID_TYPE', name, 'the name of a scheme', value);
+  },
+  axis: readAxis,
+  precision: (name, value) => readChoice(name, value, [64] as const),
+  atTerminal: (name, value) => readChoice(name, value, ['finite', 'limit'] as const),
+  side: (name, value) => readChoice(name, value, ['left', 'right'] as const),
+  boundary: (name, value) => readChoice(name, value, ['zero', 'periodic'] as const),
+  axes: (name, value) => {
+    if (Array.isArray(value) && value.length >= 1 && value.length <= 3) {
+      return Array.from(value, (axis, i) => readAxis(`${name}[${i}]`, axis));
+    }
+    throw unexpected('INVALID_TYPE', name, 'an array of one to three axes', value);
+  },
+  lambda: (name, value) => readNumber(name, value, 0),
+  beta: (name, value) => readNumber(name, value, 0, 1),
+  theta: (name, value) => readNumber(name, value, -1, 1),
+  normalization: (name, value) => readNumber(name, value),
+  out: (name, value) => {
+    if (isFloat64Array(value)) return value;
+    const { data, shape } = (value ?? {}) as Partial<NdArray>;
+    if (isFloat64Array(data) && Array.isArray(shape)) return { data, shape };
+    throw unexpected('INVALID_TYPE', name, 'a Float64Array or an NdArray', value);
+  },
+  signal: (_, value) => readSignal(value),
+};
 
-/** Checks `given` and lays it over `defaults`. An option that is undefined counts as not given. */
+/** Checks `given` and lays it over `defaults`. An extra name that is no operator's option is skipped. */
 export function readOptions(
   given: unknown,
-  names: readonly string[],
-  definition: Definition,
-  defaults: Readonly<CallOptions>,
-): Readonly<CallOptions> {
+  common: readonly OptionName[],
+  extra: readonly string[],
+  defaults: CallOptions,
+): CallOptions {
   if (given === undefined) return defaults;
-  const known = definition.terminalLimit ? [...names, 'atTerminal'] : names;
-  const options = { ...defaults };
-  forEachOption(given, known, (name, value) => {
-    setOption(options, name, value, definition);
+  const options: Record<string, unknown> = { ...defaults };
+  forEachOption(given, [...common, ...extra], (name, value) => {
+    if (name in READERS) options[name] = READERS[name as OptionName](`options.${name}`, value);
   });
-  return options;
+  return options as CallOptions;
 }

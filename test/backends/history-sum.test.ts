@@ -2,7 +2,7 @@ import fc from 'fast-check';
 
 import { BackendManager, optimizedCaputo } from '../../src';
 import { expectSameBits, linspace, noise } from '../support/numbers';
-import { directOracle, localError, OPERATORS } from '../support/oracle';
+import { directOracle, localError, OPERATORS, schemeOf } from '../support/oracle';
 import { ALGORITHMS, onEachInstructionSet, onEachTarget } from '../support/targets';
 
 const BOUND = 1e-12;
@@ -89,7 +89,7 @@ describe.each([OPERATORS[0], OPERATORS[3]])('each weight of $name', ({ apply, de
       ...[1e-9, 0.5, 1 - 1e-9, 1 + 1e-9, 2 - 1e-9, 2.99, 3].map((alpha) => [alpha, BOUND]),
       ...[3.01, 5.99, 6.01, 9.99].map((alpha) => [alpha, 1e-9]),
     ])('at order %d is within %d', (alpha, bound) => {
-      const { weight } = definition.discretise(alpha);
+      const { weight } = schemeOf(definition, alpha);
       const weights = new Float64Array(length).map((_, lag) => weight(lag));
       let worst = 0;
       for (const at of [1, 16, 31, 32, 63, 64, 127, 1000, 2047, 2048, 4095]) {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { BackendManager, BackendType, optimizedCaputo } from '../../src';
 import { jsKernels } from '../../src/backends/js/kernels';
 import { NativeKernels } from '../../src/backends/native/kernels';
+import { requireBackend } from '../../src/backends/select';
 import { readEnvironment, settings } from '../../src/core/settings';
 import { failure } from '../support/errors';
 import { noise } from '../support/numbers';
@@ -15,8 +16,8 @@ useSettings({ backend: 'auto', instructionSet: undefined });
 afterEach(() => jest.restoreAllMocks());
 
 function backendUsed(length, options) {
-  const js = jest.spyOn(jsKernels, 'historySum').mockClear();
-  const native = jest.spyOn(NativeKernels.prototype, 'historySum').mockClear();
+  const js = jest.spyOn(jsKernels.historySum, 'run').mockClear();
+  const native = jest.spyOn(requireBackend('native').historySum, 'run').mockClear();
   optimizedCaputo(1, noise(length), 0.5, options);
   return 'js'.repeat(js.mock.calls.length) + 'native'.repeat(native.mock.calls.length);
 }
@@ -30,12 +31,12 @@ test('auto routes by size, the manager overrides that, and an option overrides b
   expect([backendUsed(4), backendUsed(4, { backend: 'js' })]).toEqual(['native', 'js']);
 });
 
-test("a sync call hands the caller's own arrays to the addon", () => {
-  const spy = jest.spyOn(addon, 'historySum');
+test("a sync call hands the caller's own arrays to the kernel", () => {
+  const spy = jest.spyOn(requireBackend('native').historySum, 'run');
   const [f, out] = [noise(1000), new Float64Array(1000)];
   optimizedCaputo(1, f, 0.5, { out });
-  expect(spy.mock.calls[0][1]).toBe(f);
-  expect(spy.mock.calls[0][2]).toBe(out);
+  expect(spy.mock.calls[0][0].input).toBe(f);
+  expect(spy.mock.calls[0][0].output).toBe(out);
 });
 
 test('a backend that is missing is refused, never swapped', () => {

@@ -1,4 +1,6 @@
-import { optimizedCaputo as caputo } from '../../src';
+// The Grünwald–Letnikov derivative takes even grids only.
+
+import { optimizedGrunwaldLetnikov as gl } from '../../src';
 import { failure } from '../support/errors';
 import { expectSameBits, linspace, maxAbs, maxDifference, noise } from '../support/numbers';
 
@@ -7,21 +9,19 @@ const f = noise(count);
 const grid = (point) => Array.from({ length: count }, (_, i) => point(i));
 
 function expectStep(x, step, tolerance) {
-  const expected = caputo(step, f, 0.5);
-  expect(maxDifference(caputo(x, f, 0.5), expected)).toBeLessThanOrEqual(
-    tolerance * maxAbs(expected),
-  );
+  const expected = gl(step, f, 0.5);
+  expect(maxDifference(gl(x, f, 0.5), expected)).toBeLessThanOrEqual(tolerance * maxAbs(expected));
 }
 
 describe('grids that are even up to rounding', () => {
   test('epoch milliseconds', () => {
     expectSameBits(
-      caputo(
+      gl(
         grid((i) => 1.7e12 + 20 * i),
         f,
         0.5,
       ),
-      caputo(20, f, 0.5),
+      gl(20, f, 0.5),
     );
     expectStep(
       grid((i) => 1.7e12 + 0.1 * i),
@@ -52,14 +52,14 @@ describe('grids that are even up to rounding', () => {
 
   test('a function is sampled where the float32 points were meant to be', () => {
     const exact = linspace(0, 1, count);
-    const result = caputo(Float32Array.from(exact), Math.sin, 0.5);
-    expect(maxDifference(result, caputo(exact, Math.sin, 0.5))).toBeLessThan(1e-13);
+    const result = gl(Float32Array.from(exact), Math.sin, 0.5);
+    expect(maxDifference(result, gl(exact, Math.sin, 0.5))).toBeLessThan(1e-13);
   });
 
   test('steps added up one by one', () => {
     const points = new Float64Array(2e6);
     for (let i = 1; i < points.length; i++) points[i] = points[i - 1] + 0.1;
-    expect(caputo(points, points, 1).at(-1)).toBeCloseTo(1, 8);
+    expect(gl(points, points, 1).at(-1)).toBeCloseTo(1, 8);
   });
 
   test('printed decimals', () => {
@@ -79,12 +79,12 @@ describe('grids that are not', () => {
     ['jitter in whole numbers', (i) => 1e7 + 1000 * i + (i === 5 ? 1 : 0), /x\[[56]\]/],
     ['a slow drift', (i) => i + 1e-11 * i * i, 'evenly spaced'],
   ])('%s', (_, point, message) => {
-    expect(() => caputo(grid(point), f, 0.5)).toThrow(failure('UNEVEN_GRID', message));
+    expect(() => gl(grid(point), f, 0.5)).toThrow(failure('UNEVEN_GRID', message));
   });
 
   test('a missing sample in a float32 grid too coarse to show its steps', () => {
     const x = Float32Array.from(grid((i) => 2 ** 23 + 2 * (i < 700 ? i : i + 1)));
-    expect(() => caputo(x, f, 0.5)).toThrow(failure('UNEVEN_GRID', 'x[700]'));
+    expect(() => gl(x, f, 0.5)).toThrow(failure('UNEVEN_GRID', 'x[700]'));
   });
 
   test.each([
@@ -105,6 +105,6 @@ describe('grids that are not', () => {
     ['0.1', 'INVALID_TYPE', 'for x, received "0.1"'],
     [undefined, 'INVALID_TYPE', 'for x, received undefined'],
   ])('%j', (x, kind, message) => {
-    expect(() => caputo(x, [1, 2, 3, 4], 0.5)).toThrow(failure(kind, message));
+    expect(() => gl(x, [1, 2, 3, 4], 0.5)).toThrow(failure(kind, message));
   });
 });

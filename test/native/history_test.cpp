@@ -143,13 +143,9 @@ bool passes(const Case& test, std::mt19937& random) {
       Values output(input.size());
       Values spectrum(test.algorithm == Algorithm::kFft ? 2 * plan.capacity : 0);
       const HistoryJob job{.plan = plan,
-                           .input = input,
-                           .output = output,
-                           .length = test.length,
-                           .stride = input.size() / test.length,
+                           .batch = {input, output, test.length, input.size() / test.length},
                            .scale = 2,
-                           .spectrum = spectrum,
-                           .fillSpectrum = !spectrum.empty()};
+                           .spectrum = {spectrum, !spectrum.empty()}};
       job.check();
       poisonScratch();
       passed &= historySum(job, *kernels, {.pool = pool.get(), .threads = threads});

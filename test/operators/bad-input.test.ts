@@ -153,7 +153,7 @@ test.each([
   [{ algorithm: 'fast' }, 'INVALID_VALUE', /"multipole" for options.algorithm, received "fast"/],
   [{ backend: 'torch' }, 'INVALID_VALUE', 'options.backend'],
   [{ backend: null }, 'INVALID_TYPE', 'options.backend'],
-  [{ scheme: 'grunwald' }, 'INVALID_VALUE', '"l1" for options.scheme'],
+  [{ scheme: 'grunwald' }, 'INVALID_VALUE', /"l1",.* for options.scheme/],
   [{ precision: 16 }, 'INVALID_VALUE', 'options.precision'],
   [{ axis: 1 }, 'INVALID_VALUE', 'from -1 to 0 for options.axis'],
   [{ axis: 0.5 }, 'INVALID_TYPE', 'options.axis'],

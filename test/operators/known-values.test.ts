@@ -151,8 +151,7 @@ onEachTarget(() => {
   });
 });
 
-test('a graded grid is refused, not taken for an even one', () => {
-  expect(() => caputo(unit.map(square), square, 0.5)).toThrow(
-    failure('UNEVEN_GRID', 'evenly spaced'),
-  );
+test('a graded grid is not taken for an even one', () => {
+  expectClose(caputo(unit.map(square), square, 0.5).at(-1), HALF_DERIVATIVE_OF_SQUARE, 2e-6);
+  expect(() => gl(unit.map(square), square, 0.5)).toThrow(failure('UNEVEN_GRID', 'evenly spaced'));
 });

@@ -19,6 +19,11 @@ export const OPERATORS = [
   { name: 'integral', apply: hpfracc.riemannLiouvilleIntegral, definition: integral },
 ];
 
+/** The weights of a definition's default scheme, for step 1. */
+export function schemeOf(definition, alpha) {
+  return Object.values(definition.schemes)[0].sum(alpha, 1, {}).build(alpha);
+}
+
 function differenceOnce(values) {
   return values.map((value, n) => (n === 0 ? NaN : value - values[n - 1]));
 }
@@ -34,7 +39,7 @@ export function directOracle(definition, alpha, f) {
     shift = 0,
     head = [],
     terminals = [],
-  } = definition.discretise(alpha);
+  } = schemeOf(definition, alpha);
   const forward = [];
   for (let rest = f.slice(0, 13); forward.length < rest.length; rest = differenceOnce(rest)) {
     forward.push(rest[forward.length]);
@@ -71,4 +76,12 @@ export function localError(result, expected, indices) {
     worst = Math.max(worst, error === 0 ? 0 : error / expected[i].size);
   });
   return worst;
+}
+
+/** exp(−r²) in this many dimensions, under the symbol |k|^α·(even + i·odd·sgn k). */
+export function gaussianUnder(alpha, even, odd, r, dimensions = 1) {
+  const { gammaFunction: gamma, hypergeometricPfq } = hpfracc;
+  const kummer = (a, b) => (gamma(a) / gamma(b)) * hypergeometricPfq([a], [b], -r * r);
+  const symmetric = kummer((dimensions + alpha) / 2, dimensions / 2);
+  return 2 ** alpha * (even * symmetric - (odd && odd * r * kummer(1 + alpha / 2, 1.5)));
 }

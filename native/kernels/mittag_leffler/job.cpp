@@ -41,6 +41,8 @@ constexpr std::size_t kBlock = 128;
 void tryContour(const Job& job, const KernelTable& kernels, std::size_t begin, std::size_t end) {
   const Plan& plan = job.plan;
   if (plan.rule.count == 0 || plan.rule.subtracted || std::abs(plan.beta) > 20) return;
+  // For a larger α or β, the series is short and the more accurate in all of its range.
+  const double smallest = plan.seriesUpTo > 2 ? std::pow(plan.seriesUpTo, 2 * plan.alpha) : 1;
   const double largest = std::pow(kContourUpTo, 2 * plan.alpha);
   std::array<std::size_t, kBlock + 1> indices;
   std::array<double, kBlock + kNodeGroup> re;
@@ -51,8 +53,8 @@ void tryContour(const Job& job, const KernelTable& kernels, std::size_t begin, s
     re[count] = job.re[i];
     im[count] = job.im.empty() ? 0 : job.im[i];
     const double square = re[count] * re[count] + im[count] * im[count];
-    count +=
-        static_cast<std::size_t>(square >= 1 && square <= largest && std::isnan(job.resultRe[i]));
+    count += static_cast<std::size_t>(square >= smallest && square <= largest &&
+                                      std::isnan(job.resultRe[i]));
   }
   std::fill_n(&re[count], kNodeGroup, 1.0);
   std::fill_n(&im[count], kNodeGroup, 0.0);

@@ -3,11 +3,15 @@
 // The kernels in this folder are compiled once for each instruction set. They include only each
 // other: see runtime/target.h, which supplies the rest.
 
+#include "kernels/vector/columns.h"
 #include "kernels/vector/direct.h"
+#include "kernels/vector/exponentials.h"
 #include "kernels/vector/fft_sum.h"
+#include "kernels/vector/hartley.h"
 #include "kernels/vector/multipole.h"
 #include "kernels/vector/panels.h"
 #include "kernels/vector/parabola.h"
+#include "kernels/vector/stream.h"
 
 namespace hpfracc {
 namespace {
@@ -18,6 +22,12 @@ consteval KernelTable kernelTable(const char* name) noexcept {
           .multipoleSum = multipoleSum,
           .fftSum = fftSum,
           .transformWeights = transformWeights,
+          .resumeSum = resumeSum,
+          .exponentialSum = sumExponentials,
+          .hartley = hartley,
+          .transformChirp = transformChirp,
+          .gatherColumns = gatherColumns,
+          .scatterColumns = scatterColumns,
           .sumRule = sumRule,
           .evaluateContour = evaluateContour,
           .evaluatePanels = evaluatePanels};

@@ -40,10 +40,15 @@ struct LeafSums {
 // What a chunk needs of all those before it.
 template <std::size_t P>
 struct History {
-  explicit History(const Series& series) : upper(series, kChunkLevels) {}
+  explicit History(const Series& series)
+      : upper(series, kChunkLevels, levelsFor(series.length), state) {
+    std::fill(state + 4 * P * kChunkLevels,
+              state + 4 * P * std::max(kChunkLevels, levelsFor(series.length)), 0.0);
+  }
 
   Turnstile turnstile;
-  UpperTree<P> upper;
+  double state[kMaxLevels * 4 * P];
+  OnlineTree<P> upper;
   double lastPairs[kChunkLevels][2 * P];
 };
 
@@ -85,9 +90,9 @@ class Chunk {
       }
       if (more) std::copy_n(before + (kChunkLeaves >> level) * P, 2 * P, history.lastPairs[level]);
     }
-    if (!more) std::fill_n(moments(kChunkLevels), P, 0.0);
     std::fill_n(locals(levels_), 2 * P, 0.0);  // A short series has two boxes at its top level.
-    history.upper.advance(index_, moments(kChunkLevels), locals(levels_));
+    std::copy_n(history.upper.locals(index_), P, locals(levels_));
+    if (more) history.upper.advance(index_, moments(kChunkLevels));
   }
 
   // With `threads` at work, this one's next chunk is likely to lie that many further on.

@@ -68,54 +68,44 @@ void descendLevel(const Series& series, std::size_t level, std::size_t first, st
   }
 }
 
-// The levels whose boxes are whole chunks or longer. It is fed one chunk after another and keeps
-// two pairs a level, so its size is logarithmic in the length.
+// The levels from `lowest` up to `top`, fed one box of the lowest after another. For each level the
+// state holds the moments, then the locals, of the pair being filled, so its size is logarithmic in
+// the length. All zeros is the state with box 0 open.
 template <std::size_t P>
-class UpperTree {
+class OnlineTree {
  public:
-  UpperTree(const Series& series, std::size_t lowest)
-      : series_(series), lowest_(lowest), top_(levelsFor(series.length)) {}
+  OnlineTree(const Series& series, std::size_t lowest, std::size_t top, double* state)
+      : series_(series), lowest_(lowest), top_(top), state_(state) {}
 
-  // Takes the moments of chunk number `chunk` and gives its locals.
-  void advance(std::size_t chunk, const double* moments, double* locals) {
-    for (std::size_t level = top_; level-- > lowest_;) {
-      const std::size_t span = std::size_t{2} << (level - lowest_);
-      if (chunk % span != 0) continue;
-      Level& here = levels_[level];
-      if (chunk == 0) {
-        std::fill_n(here.locals, 2 * P, 0.0);
-      } else {
-        descendLevel<P>(series_, level, chunk / span, 1, localsAt(level + 1, chunk), here.moments,
-                        here.locals);
-      }
+  [[nodiscard]] const double* locals(std::uint64_t box) const { return localsAt(lowest_, box); }
+
+  // Takes the moments of the open box, and opens the next one.
+  void advance(std::uint64_t box, const double* moments) {
+    std::copy_n(moments, P, pair(lowest_) + box % 2 * P);
+    const std::size_t completed =
+        std::min(top_, lowest_ + static_cast<std::size_t>(std::countr_one(box)));
+    for (std::size_t level = lowest_; level < completed && level + 1 < top_; ++level) {
+      const std::uint64_t parent = box >> (level + 1 - lowest_);
+      mergePairs<P>(series_.plan, pair(level), 1, pair(level + 1) + parent % 2 * P);
     }
-    std::copy_n(localsAt(lowest_, chunk), P, locals);
-
-    if (lowest_ >= top_) return;
-    std::copy_n(moments, P, levels_[lowest_].moments + chunk % 2 * P);
-    for (std::size_t level = lowest_, box = chunk; box % 2 == 1 && level + 1 < top_; ++level) {
-      box /= 2;
-      mergePairs<P>(series_.plan, levels_[level].moments, 1,
-                    levels_[level + 1].moments + box % 2 * P);
+    for (std::size_t level = completed; level-- > lowest_;) {
+      descendLevel<P>(series_, level, (box + 1) >> (level + 1 - lowest_), 1,
+                      localsAt(level + 1, box + 1), pair(level), pair(level) + 2 * P);
     }
   }
 
  private:
-  struct Level {
-    double moments[2 * P];  // Of the pair being filled; complete when the next one starts.
-    double locals[2 * P];
-  };
+  [[nodiscard]] double* pair(std::size_t level) const { return state_ + level * 4 * P; }
 
-  [[nodiscard]] const double* localsAt(std::size_t level, std::size_t chunk) const {
+  [[nodiscard]] const double* localsAt(std::size_t level, std::uint64_t box) const {
     static constexpr double kNoHistory[P]{};
-    if (level >= top_) return kNoHistory;
-    return levels_[level].locals + (chunk >> (level - lowest_)) % 2 * P;
+    return level >= top_ ? kNoHistory : pair(level) + (2 + (box >> (level - lowest_)) % 2) * P;
   }
 
   const Series& series_;
   std::size_t lowest_;
   std::size_t top_;
-  Level levels_[kMaxLevels];
+  double* state_;
 };
 
 }  // namespace

@@ -1,32 +1,50 @@
 import { allocate } from '../../core/memory';
 import { runInSlices, runToEnd, type Steps } from '../../core/steps';
-import type { HistoryJob, Kernels } from '../kernels';
+import type { Batch, HistoryJob, Kernel, Kernels } from '../kernels';
 import { directSum } from './direct';
-import { fftSum } from './fft';
+import { exponentialSum } from './exponentials';
+import { fftSum } from './fft-sum';
+import { hartley } from './hartley';
 import { mittagLefflerSteps } from './mittag-leffler/kernel';
-import { multipoleSum } from './multipole';
+import { multipoleSum, resumeSum } from './multipole';
 import { Series } from './series';
 
 const SUMS = { direct: directSum, fft: fftSum, multipole: multipoleSum };
 
-function* historySteps(job: HistoryJob): Steps<boolean> {
-  const sum = SUMS[job.plan.header.algorithm];
-  for (let block = 0; block < job.input.length; block += job.length * job.stride) {
-    for (let first = block; first < block + job.stride; first++) {
-      if (first > 0) yield;
-      const series = new Series(job, first);
-      yield* sum(series);
-      if (!series.finite) return false;
+function* historySum(job: HistoryJob, first: number): Steps<boolean> {
+  const series = new Series(job, first);
+  yield* SUMS[job.plan.header.algorithm](series);
+  return series.finite;
+}
+
+function kernel<Job>(steps: (job: Job) => Steps<boolean>): Kernel<Job> {
+  return {
+    run: (job) => runToEnd(steps(job)),
+    runAsync: (job, signal) => runInSlices(steps(job), signal),
+  };
+}
+
+/** `steps` works on the series that starts at an index. */
+function batchKernel<Job extends Batch>(
+  steps: (job: Job, first: number) => Steps<boolean>,
+): Kernel<Job> {
+  return kernel(function* (job): Steps<boolean> {
+    for (let block = 0; block < job.input.length; block += job.length * job.stride) {
+      for (let first = block; first < block + job.stride; first++) {
+        if (first > 0) yield;
+        if (!(yield* steps(job, first))) return false;
+      }
     }
-  }
-  return true;
+    return true;
+  });
 }
 
 export const jsKernels: Kernels = {
   name: 'js',
   allocate,
-  historySum: (job) => runToEnd(historySteps(job)),
-  historySumAsync: (job, signal) => runInSlices(historySteps(job), signal),
-  mittagLeffler: (job) => runToEnd(mittagLefflerSteps(job)),
-  mittagLefflerAsync: (job, signal) => runInSlices(mittagLefflerSteps(job), signal),
+  historySum: batchKernel(historySum),
+  resumeSum,
+  exponentialSum: kernel(exponentialSum),
+  hartley: batchKernel(hartley),
+  mittagLeffler: kernel(mittagLefflerSteps),
 };

@@ -1,7 +1,8 @@
 import type { Steps } from '../../core/steps';
-import { LEAF_SIZE } from '../history-plan';
+import { LEAF_SIZE, levelsFor } from '../history-plan';
+import type { StreamJob } from '../kernels';
 import { addProduct, matrix } from './product';
-import { type Series, SOURCE_MARGIN } from './series';
+import { Series, SOURCE_MARGIN } from './series';
 import { Tree } from './tree';
 
 const CHUNK_LEAVES = 32;
@@ -25,8 +26,9 @@ function sumChunk(series: Series, tree: Tree, begin: number): void {
   const leafBoxes = matrix(boxes.fill(0, 0, leaves * nodes), 0, nodes);
   const samples = matrix(source, LEAF_SIZE, LEAF_SIZE);
   addProduct(leafBoxes, samples, matrix(packed, at.leafToNodes, nodes), leaves, nodes, LEAF_SIZE);
-  const firstLeaf = begin / LEAF_SIZE;
-  for (let leaf = 0; leaf < leaves; leaf++) tree.advance(firstLeaf + leaf, boxes, leaf * nodes);
+  for (let leaf = 0; leaf < leaves; leaf++) {
+    tree.advance(boxes, leaf * nodes, begin + (leaf + 1) * LEAF_SIZE <= series.length);
+  }
 
   const leafSums = matrix(sums.fill(0, 0, end - begin), 0, LEAF_SIZE);
   const spread = matrix(packed, at.nodesToLeaf, LEAF_SIZE);
@@ -44,9 +46,18 @@ function sumChunk(series: Series, tree: Tree, begin: number): void {
 }
 
 export function* multipoleSum(series: Series): Steps<void> {
-  const tree = new Tree(series);
+  const levels = Math.max(1, levelsFor(series.length));
+  const tree = new Tree(series, new Float64Array(levels * 4 * series.plan.header.nodes), 0);
   for (let begin = 0; begin < series.length; begin += CHUNK_SIZE) {
     if (begin > 0) yield;
     sumChunk(series, tree, begin);
   }
+}
+
+export function resumeSum(job: StreamJob): boolean {
+  const series = new Series(job, 0);
+  const tree = new Tree(series, job.tree, job.leaf);
+  for (let begin = job.begin; begin < job.length; begin += CHUNK_SIZE)
+    sumChunk(series, tree, begin);
+  return series.finite;
 }

@@ -1,4 +1,3 @@
-import { levelsFor } from '../history-plan';
 import { addRowProduct, matrix } from './product';
 import type { Series } from './series';
 
@@ -9,32 +8,36 @@ import type { Series } from './series';
 export class Tree {
   private readonly nodes: number;
   private readonly levels: number;
-  /** [levels + 1, moments | locals, 2·nodes]. The locals of the last level stay zero. */
-  private readonly state: Float64Array;
 
-  constructor(private readonly series: Series) {
+  /** `state` is as StreamJob.tree, and `leaf` is the number of the open leaf. */
+  constructor(
+    private readonly series: Series,
+    private readonly state: Float64Array,
+    private leaf: number,
+  ) {
     this.nodes = series.plan.header.nodes;
-    this.levels = levelsFor(series.length);
-    this.state = new Float64Array((this.levels + 1) * 4 * this.nodes);
+    this.levels = state.length / (4 * this.nodes);
   }
 
-  /** Takes the moments of leaf number `leaf` from `boxes` at `at`, and leaves its locals there. */
-  advance(leaf: number, boxes: Float64Array, at: number): void {
-    const { nodes, state } = this;
-    // A new pair starts at as many levels as the leaf's number has trailing zeros.
-    const starting = 31 - Math.clz32(leaf & -leaf);
-    for (let level = Math.min(starting, this.levels) - 1; level >= 0; level--) {
-      this.descend(level, leaf >> (level + 1));
-    }
-    const moments = this.momentsAt(0, leaf);
+  /**
+   * Leaves the locals of the open leaf in `boxes` at `at`. If the leaf is complete, takes its
+   * moments from there, and opens the next one.
+   */
+  advance(boxes: Float64Array, at: number, complete: boolean): void {
+    const { nodes, state, levels } = this;
+    const moments = this.momentsAt(0, this.leaf);
     for (let i = 0; i < nodes; i++) {
-      state[moments + i] = boxes[at + i];
+      if (complete) state[moments + i] = boxes[at + i];
       boxes[at + i] = state[moments + 2 * nodes + i];
     }
-    for (let level = 0, box = leaf; box % 2 === 1 && level + 1 < this.levels; level++) {
-      box >>= 1;
-      this.ascend(level, box);
+    if (!complete) return;
+    // A pair ends at as many levels as the next leaf's number has trailing zeros.
+    let [level, pair] = [0, ++this.leaf];
+    for (; (pair & 1) === 0 && level < levels; level++) {
+      pair /= 2;
+      if (level + 1 < levels) this.ascend(level, pair - 1);
     }
+    for (; level > 0; pair *= 2) this.descend(--level, pair);
   }
 
   /** The box's locals follow 2·nodes later. */
@@ -65,7 +68,8 @@ export class Tree {
     const parent = this.momentsAt(level + 1, pair) + width;
     const transfer = at.transfers + level * width * width;
     this.clear(locals, width);
-    addRowProduct(state, locals, parent, matrix(packed, at.parentToChildren, width), width, nodes);
+    const split = matrix(packed, at.parentToChildren, width);
+    if (level + 1 < this.levels) addRowProduct(state, locals, parent, split, width, nodes);
     // The earlier box takes only the earlier box of the pair before: it touches the later one.
     addRowProduct(state, locals, moments, matrix(packed, transfer, width), nodes, nodes);
     const later = matrix(packed, transfer + nodes, width);

@@ -5,43 +5,54 @@ import loadBuild from 'node-gyp-build';
 import type { InstructionSet } from '../../core/settings';
 
 /** Must equal kInterface in native/addon/addon.cpp. */
-const INTERFACE = 'hpfracc-2';
+const INTERFACE = 'hpfracc-3';
 
-type HistoryArguments = [
-  plan: Float64Array,
-  input: Float64Array,
-  output: Float64Array,
-  length: number,
-  stride: number,
-  scale: number,
-  spectrum: Float64Array | undefined,
-  fillSpectrum: boolean,
-  instructionSet: number,
-  threads: number,
-];
+type Doubles = Float64Array;
+type Where = [instructionSet: number, threads: number];
+type BatchArguments = [input: Doubles, output: Doubles, length: number, stride: number];
+type SpectrumArguments = [spectrum: Doubles | undefined, fillSpectrum: boolean];
 
-type MittagLefflerArguments = [
-  plan: Float64Array,
-  panels: Float64Array | undefined,
-  re: Float64Array,
-  im: Float64Array | undefined,
-  resultRe: Float64Array,
-  resultIm: Float64Array | undefined,
-  instructionSet: number,
-  threads: number,
-];
+/** native/addon/jobs.h reads these. */
+export interface KernelArguments {
+  historySum: [plan: Doubles, ...BatchArguments, scale: number, ...SpectrumArguments, ...Where];
+  resumeSum: [
+    plan: Doubles,
+    input: Doubles,
+    output: Doubles,
+    scale: number,
+    begin: number,
+    leaf: number,
+    tree: Doubles,
+    ...Where,
+  ];
+  exponentialSum: [plan: Doubles, widths: Doubles, coefficients: Doubles, sums: Doubles, ...Where];
+  hartley: [plan: Doubles, ...BatchArguments, ...SpectrumArguments, ...Where];
+  mittagLeffler: [
+    plan: Doubles,
+    panels: Doubles | undefined,
+    re: Doubles,
+    im: Doubles | undefined,
+    resultRe: Doubles,
+    resultIm: Doubles | undefined,
+    ...Where,
+  ];
+}
 
 export type JobCallback = (error: Error | null, finite: boolean) => void;
 
-export interface Addon {
+type Entries = { [Name in keyof KernelArguments]: (...job: KernelArguments[Name]) => boolean };
+
+/** Each returns the number of a job that runs in the background. */
+type BackgroundEntries = {
+  [Name in Exclude<keyof KernelArguments, 'resumeSum'> as `start${Capitalize<Name>}`]: (
+    ...job: [...KernelArguments[Name], done: JobCallback]
+  ) => number;
+};
+
+export interface Addon extends Entries, BackgroundEntries {
   readonly interface: string;
   /** Those that this processor runs, slowest first. Kernels take an index into this list. */
   readonly instructionSets: readonly InstructionSet[];
-  historySum(...job: HistoryArguments): boolean;
-  /** Returns the job's number. */
-  startHistorySum(...job: [...HistoryArguments, done: JobCallback]): number;
-  mittagLeffler(...job: MittagLefflerArguments): boolean;
-  startMittagLeffler(...job: [...MittagLefflerArguments, done: JobCallback]): number;
   cancel(job: number): void;
   /** Makes the first write to a new, large array cheaper. */
   prepareFresh(array: Float64Array): void;

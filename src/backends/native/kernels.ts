@@ -1,10 +1,21 @@
 import { abortError, failure, throwIfAborted } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { type InstructionSet, settings } from '../../core/settings';
-import type { HistoryPlan } from '../history-plan';
-import type { HistoryJob, Kernels, MittagLefflerJob } from '../kernels';
+import { packExponentialPlan } from '../exponential-plan';
+import type {
+  ExponentialJob,
+  HartleyJob,
+  HistoryJob,
+  Kernel,
+  Kernels,
+  MittagLefflerJob,
+  StreamJob,
+} from '../kernels';
 import { packPlan } from '../mittag-leffler-plan';
-import type { Addon, JobCallback } from './addon';
+import type { SpectralPlan } from '../spectrum';
+import type { Addon, JobCallback, KernelArguments } from './addon';
+
+type Spectrum = SpectralPlan['spectrum'];
 
 /** Values in a huge page: a shorter array cannot hold one. */
 const HUGE_PAGE_LENGTH = 2 ** 18;
@@ -12,7 +23,77 @@ const HUGE_PAGE_LENGTH = 2 ** 18;
 export class NativeKernels implements Kernels {
   readonly name = 'native';
 
-  constructor(private readonly addon: Addon) {}
+  readonly historySum: Kernel<HistoryJob>;
+  readonly exponentialSum: Kernel<ExponentialJob>;
+  readonly hartley: Kernel<HartleyJob>;
+  readonly mittagLeffler: Kernel<MittagLefflerJob>;
+
+  constructor(private readonly addon: Addon) {
+    this.historySum = this.kernel(
+      addon.historySum,
+      addon.startHistorySum,
+      (
+        { plan, input, output, length, stride, scale }: HistoryJob,
+        fresh,
+      ): KernelArguments['historySum'] => [
+        plan.packed,
+        input,
+        output,
+        length,
+        stride,
+        scale,
+        (fresh ?? plan.spectrum)?.values,
+        fresh !== undefined,
+        ...this.where(),
+      ],
+      (job) => job.plan,
+    );
+    this.hartley = this.kernel(
+      addon.hartley,
+      addon.startHartley,
+      ({ plan, input, output, length, stride }: HartleyJob, fresh): KernelArguments['hartley'] => [
+        plan.packed,
+        input,
+        output,
+        length,
+        stride,
+        (fresh ?? plan.spectrum)?.values,
+        fresh !== undefined,
+        ...this.where(),
+      ],
+      (job) => job.plan,
+    );
+    this.exponentialSum = this.kernel(
+      addon.exponentialSum,
+      addon.startExponentialSum,
+      ({ plan, widths, coefficients, sums }: ExponentialJob): KernelArguments['exponentialSum'] => [
+        packExponentialPlan(plan),
+        widths,
+        coefficients,
+        sums,
+        ...this.where(),
+      ],
+    );
+    this.mittagLeffler = this.kernel(
+      addon.mittagLeffler,
+      addon.startMittagLeffler,
+      ({
+        plan,
+        withWideSeries,
+        panels,
+        z,
+        result,
+      }: MittagLefflerJob): KernelArguments['mittagLeffler'] => [
+        packPlan(plan, withWideSeries),
+        panels,
+        z.re,
+        z.im,
+        result.re,
+        result.im,
+        ...this.where(),
+      ],
+    );
+  }
 
   get instructionSet(): InstructionSet {
     return this.addon.instructionSets[this.instructionSetIndex()];
@@ -24,73 +105,52 @@ export class NativeKernels implements Kernels {
     return array;
   }
 
-  historySum({ plan, input, output, length, stride, scale }: HistoryJob): boolean {
-    const fresh = this.freshSpectrum(plan);
-    const finite = this.addon.historySum(
+  resumeSum({ plan, input, output, scale, begin, leaf, tree }: StreamJob): boolean {
+    return this.addon.resumeSum(
       plan.packed,
       input,
       output,
-      length,
-      stride,
       scale,
-      (fresh ?? plan.spectrum)?.values,
-      fresh !== undefined,
-      this.instructionSetIndex(),
-      settings().threads,
-    );
-    if (fresh) plan.spectrum = fresh;
-    return finite;
-  }
-
-  async historySumAsync(job: HistoryJob, signal: AbortSignal | undefined): Promise<boolean> {
-    const { plan, input, output, length, stride, scale } = job;
-    const fresh = this.freshSpectrum(plan);
-    const finite = await this.inBackground(signal, (done) =>
-      this.addon.startHistorySum(
-        plan.packed,
-        input,
-        output,
-        length,
-        stride,
-        scale,
-        (fresh ?? plan.spectrum)?.values,
-        fresh !== undefined,
-        this.instructionSetIndex(),
-        settings().threads,
-        done,
-      ),
-    );
-    if (fresh) plan.spectrum = fresh; // Not before: an aborted call leaves it unfinished.
-    return finite;
-  }
-
-  mittagLeffler(job: MittagLefflerJob): boolean {
-    return this.addon.mittagLeffler(...this.mittagLefflerArguments(job));
-  }
-
-  mittagLefflerAsync(job: MittagLefflerJob, signal: AbortSignal | undefined): Promise<boolean> {
-    return this.inBackground(signal, (done) =>
-      this.addon.startMittagLeffler(...this.mittagLefflerArguments(job), done),
+      begin,
+      leaf,
+      tree,
+      ...this.where(),
     );
   }
 
-  private mittagLefflerArguments(job: MittagLefflerJob): Parameters<Addon['mittagLeffler']> {
-    const { plan, withWideSeries, panels, z, result } = job;
-    const packed = packPlan(plan, withWideSeries);
-    return [
-      packed,
-      panels,
-      z.re,
-      z.im,
-      result.re,
-      result.im,
-      this.instructionSetIndex(),
-      settings().threads,
-    ];
+  /** `argumentsOf` also gets room for the spectrum, if the job's plan has yet to get one. */
+  private kernel<Job, Arguments extends unknown[]>(
+    run: (...job: Arguments) => boolean,
+    start: (...job: [...Arguments, JobCallback]) => number,
+    argumentsOf: (job: Job, fresh: Spectrum) => Arguments,
+    planOf?: (job: Job) => SpectralPlan,
+  ): Kernel<Job> {
+    return {
+      run: (job): boolean => {
+        const plan = planOf?.(job);
+        const fresh = plan && this.freshSpectrum(plan);
+        const result = run(...argumentsOf(job, fresh));
+        if (fresh) plan.spectrum = fresh;
+        return result;
+      },
+      runAsync: async (job, signal): Promise<boolean> => {
+        const plan = planOf?.(job);
+        const fresh = plan && this.freshSpectrum(plan);
+        const result = await this.inBackground(signal, (done) =>
+          start(...argumentsOf(job, fresh), done),
+        );
+        if (fresh) plan.spectrum = fresh; // Not before: an aborted call leaves it unfinished.
+        return result;
+      },
+    };
+  }
+
+  private where(): [instructionSet: number, threads: number] {
+    return [this.instructionSetIndex(), settings().threads];
   }
 
   /** Room for the spectrum, if the plan needs one and has none for this instruction set. */
-  private freshSpectrum(plan: HistoryPlan): HistoryPlan['spectrum'] {
+  private freshSpectrum(plan: SpectralPlan): Spectrum {
     if (plan.spectrumLength === 0 || plan.spectrumFor(this.instructionSet)) return undefined;
     return { layout: this.instructionSet, values: this.allocate(plan.spectrumLength) };
   }

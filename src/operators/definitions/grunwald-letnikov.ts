@@ -1,11 +1,17 @@
 import type { Definition } from '../definition';
+import { powerLaw } from '../history/sum';
 import { grunwald } from '../schemes/grunwald';
+import { riemannLiouville } from './riemann-liouville';
 
-/** h^−α Σ (−1)^k C(α, k) f[n − k] */
+const { 'shifted-grunwald': shifted, lubich, lubich3 } = riemannLiouville.schemes;
+
+/** h^−α Σ (−1)^k C(α, k) f[n − k], whose limit is the Riemann–Liouville derivative. */
 export const grunwaldLetnikov: Definition = {
-  name: 'grunwald_letnikov',
-  kind: 'derivative',
-  scheme: 'grunwald',
-  convergenceOrder: () => 1,
-  discretise: grunwald,
+  options: ['side'],
+  schemes: {
+    grunwald: { convergenceOrder: () => 1, sum: powerLaw(grunwald) },
+    'shifted-grunwald': shifted,
+    lubich,
+    lubich3,
+  },
 };

@@ -1,23 +1,25 @@
 import { capacityFor, HistoryPlan, LEAF_SIZE, MIN_CAPACITY } from '../../backends/history-plan';
 import type { HistoryAlgorithm } from '../../backends/history-plan';
-import type { Steps } from '../../core/steps';
+import { inPieces, type Steps } from '../../core/steps';
 import { interpolationFor, nodesFor } from './interpolation';
 import type { HistoryScheme, LagFunction } from './scheme';
 
-const VALUES_PER_STEP = 4096;
+const VALUES_PER_STEP = 1024;
 
-function fillRange(to: Float64Array, at: number, f: LagFunction, begin: number, end: number): void {
-  for (let lag = begin; lag < end; lag++) to[at + lag] = f(lag);
+function tabulate(to: Float64Array, at: number, f: LagFunction, count: number): Steps<void> {
+  return inPieces(
+    count,
+    (begin, end) => {
+      for (let lag = begin; lag < end; lag++) to[at + lag] = f(lag);
+    },
+    VALUES_PER_STEP,
+  );
 }
 
-function* tabulate(to: Float64Array, at: number, f: LagFunction, count: number): Steps<void> {
-  for (let begin = 0; begin < count; begin += VALUES_PER_STEP) {
-    if (begin > 0) yield;
-    fillRange(to, at, f, begin, Math.min(count, begin + VALUES_PER_STEP));
-  }
-}
-
-function fillTree({ packed, at, header, levels }: HistoryPlan, scheme: HistoryScheme): void {
+function* fillTree(
+  { packed, at, header, levels }: HistoryPlan,
+  scheme: HistoryScheme,
+): Steps<void> {
   const { nodes } = header;
   const interpolation = interpolationFor(nodes);
   const { distances } = interpolation;
@@ -29,7 +31,8 @@ function fillTree({ packed, at, header, levels }: HistoryPlan, scheme: HistorySc
   const width = 2 * nodes;
   let terminalAt = at.terminalNodes;
   for (let level = 0; level < levels; level++) {
-    const boxSize = LEAF_SIZE << level;
+    const boxSize = LEAF_SIZE * 2 ** level;
+    if (scheme.damped) yield; // Such weights can be slow to evaluate.
     // Rows are the earlier pair's boxes and columns the later pair's. Each block is symmetric.
     const transfer = at.transfers + level * width * width;
     const setBlock = (block: number, i: number, j: number, value: number): void => {
@@ -75,7 +78,7 @@ export function* buildPlan(
     startSamples,
     headLength: head.length,
     terminalCount: terminals.length,
-    nodes: tree ? nodesFor(scheme.exponent) : 0,
+    nodes: tree ? nodesFor(scheme) : 0,
   });
 
   const { packed, at, terminalLength } = plan;
@@ -88,6 +91,6 @@ export function* buildPlan(
   for (const [j, { column }] of terminals.entries()) {
     yield* tabulate(packed, at.terminals + j * terminalLength, column, terminalLength);
   }
-  if (tree) fillTree(plan, scheme);
+  if (tree) yield* fillTree(plan, scheme);
   return plan;
 }

@@ -1,4 +1,5 @@
 import { LEAF_SIZE } from '../../backends/history-plan';
+import type { HistoryScheme } from './scheme';
 
 /*
  * Interpolation inside a box of the multipole tree. A position is a distance d in [0, 1] from the
@@ -17,7 +18,8 @@ export interface Interpolation {
 }
 
 /** The fewest nodes that reproduce every lag^exponent to a relative 2e-13. */
-export function nodesFor(exponent: number): number {
+export function nodesFor({ exponent, damped }: HistoryScheme): number {
+  if (damped) return Math.abs(exponent) <= 2 ? 16 : 24;
   if (Math.abs(exponent) <= 2) return 12;
   return exponent >= -4 && exponent <= 5 ? 16 : 24;
 }

@@ -1,9 +1,9 @@
 import { capacityFor, type HistoryAlgorithm, type HistoryPlan } from '../../backends/history-plan';
-import { ByteBoundedCache } from '../../core/cache';
+import { planCache } from '../../core/cache';
 import { failure } from '../../core/errors';
-import { MAX_DIRECT_LENGTH, MAX_FFT_LENGTH, PLAN_CACHE_BYTES } from '../../core/limits';
+import { MAX_DIRECT_LENGTH, MAX_FFT_LENGTH } from '../../core/limits';
 import type { Steps } from '../../core/steps';
-import type { Definition } from '../definition';
+import type { Recipe } from '../definition';
 import { buildPlan } from './build-plan';
 
 /** How a history sum is carried out. `auto` takes `direct` or `multipole`, by length. */
@@ -12,27 +12,22 @@ export type Algorithm = 'auto' | HistoryAlgorithm;
 /** Up to this many terms a sample, the direct sum is the faster one. A power of two. */
 const DIRECT_UP_TO = 128;
 
-export interface PlanRequest {
-  readonly definition: Definition;
-  readonly alpha: number;
-  readonly algorithm: Algorithm;
-}
-
-const plans = new ByteBoundedCache<HistoryPlan>(PLAN_CACHE_BYTES);
+type Weights = Pick<Recipe, 'build' | 'parameters'>;
 
 /** Building a key would be a tenth of a short call, and loops mostly repeat one request. */
-let latest: (PlanRequest & { readonly reach: number; readonly plan: HistoryPlan }) | undefined;
+let latest:
+  { weights: Weights; algorithm: Algorithm; reach: number; plan: HistoryPlan } | undefined;
 
-function remember(
-  { definition, alpha, algorithm }: PlanRequest,
-  reach: number,
-  plan: HistoryPlan,
-): void {
-  latest = { definition, alpha, algorithm, reach, plan };
+/** Minifiers change the names of functions, so builders are numbered. */
+const builders = new Map<Recipe['build'], number>();
+
+function keyOf({ build, parameters }: Weights, algorithm: Algorithm, reach: number): string {
+  if (!builders.has(build)) builders.set(build, builders.size);
+  return `${builders.get(build) ?? 0} ${algorithm} ${reach} ${parameters.join()}`;
 }
 
-function keyOf({ definition, alpha, algorithm }: PlanRequest, reach: number): string {
-  return `${definition.name} ${alpha} ${algorithm} ${reach}`;
+function areSame(a: Weights, b: Weights): boolean {
+  return a.build === b.build && a.parameters.every((value, i) => value === b.parameters[i]);
 }
 
 /**
@@ -56,28 +51,31 @@ export function checkLength(algorithm: Algorithm, length: number): void {
   );
 }
 
-export function cachedPlan(request: PlanRequest, length: number): HistoryPlan | undefined {
-  const reach = reachFor(request.algorithm, length);
-  if (
-    latest?.reach === reach &&
-    latest.alpha === request.alpha &&
-    latest.definition === request.definition &&
-    latest.algorithm === request.algorithm
-  ) {
+export function cachedPlan(
+  weights: Weights,
+  algorithm: Algorithm,
+  length: number,
+): HistoryPlan | undefined {
+  const reach = reachFor(algorithm, length);
+  if (latest?.reach === reach && latest.algorithm === algorithm && areSame(latest.weights, weights))
     return latest.plan;
-  }
-  const plan = plans.get(keyOf(request, reach));
-  if (plan !== undefined) remember(request, reach, plan);
+  const plan = planCache.get(keyOf(weights, algorithm, reach)) as HistoryPlan | undefined;
+  if (plan !== undefined) latest = { weights, algorithm, reach, plan };
   return plan;
 }
 
-export function* newPlan(request: PlanRequest, length: number): Steps<HistoryPlan> {
-  const reach = reachFor(request.algorithm, length);
-  const scheme = request.definition.discretise(request.alpha);
+export function* newPlan(
+  weights: Weights,
+  algorithm: Algorithm,
+  length: number,
+): Steps<HistoryPlan> {
+  const reach = reachFor(algorithm, length);
+  const scheme = weights.build(...weights.parameters);
   // Never the FFT: its rounding error follows the largest sample, wherever in the series that is.
-  const chosen = Math.min(reach, scheme.taps ?? reach) > DIRECT_UP_TO ? 'multipole' : 'direct';
-  const algorithm = request.algorithm === 'auto' ? chosen : request.algorithm;
-  const plan = yield* buildPlan(scheme, algorithm, reach);
-  if (plans.set(keyOf(request, reach), plan)) remember(request, reach, plan);
+  const chosen =
+    !scheme.cutOff && Math.min(reach, scheme.taps ?? reach) > DIRECT_UP_TO ? 'multipole' : 'direct';
+  const plan = yield* buildPlan(scheme, algorithm === 'auto' ? chosen : algorithm, reach);
+  if (planCache.set(keyOf(weights, algorithm, reach), plan))
+    latest = { weights, algorithm, reach, plan };
   return plan;
 }

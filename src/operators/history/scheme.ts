@@ -15,8 +15,12 @@ export interface HistoryScheme {
   readonly weight: LagFunction;
   /** That power, which decides how many interpolation nodes the multipole sum needs. */
   readonly exponent: number;
+  /** Set if they only decay smoothly, as with an exponential factor, which takes more nodes. */
+  readonly damped?: true;
   /** Set if the weights are zero from this lag on. */
   readonly taps?: number;
+  /** Set if that cuts a power law short, which the multipole sum cannot follow. */
+  readonly cutOff?: true;
   /** The source x is ∇^differences f + shift·∇^(differences + 1) f; f itself by default. */
   readonly differences?: number;
   readonly shift?: number;

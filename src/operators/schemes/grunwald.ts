@@ -12,6 +12,6 @@ export function grunwald(alpha: number): HistoryScheme {
   return {
     weight: (lag) => (lag < RECURRENCE_LAGS ? near[lag] : far(lag - alpha / 2)),
     exponent: -alpha - 1,
-    taps: Number.isInteger(alpha) ? alpha + 1 : undefined,
+    taps: Number.isInteger(alpha) && alpha >= 0 ? alpha + 1 : undefined,
   };
 }

@@ -19,7 +19,8 @@ interface Octave {
 }
 
 /**
- * z ↦ Σ_j factors[j]·D^(j·stride) [z^(ν−1) / Γ(ν)] for 2 ≤ z < 2^30, with D the derivative in z.
+ * z ↦ Σ_j factors[j]·D^(j·stride) [z^(ν−1) / Γ(ν)] for z ≥ 2, with D the derivative in z.
+ * `leading` can stand in for 1/Γ(ν).
  * Planning is mostly this function, so each octave of z gets only the terms that it needs, and a
  * base from which exp and log give the power to a few ulps, in a third of the time of `**`.
  */
@@ -27,16 +28,17 @@ export function powerSeries(
   nu: number,
   factors: readonly number[],
   stride: 1 | 2,
+  leading: number = reciprocalGamma(nu),
 ): (z: number) => number {
   const coefficients: number[] = [];
-  let derivative = reciprocalGamma(nu);
+  let derivative = leading;
   for (let j = 0; j < factors.length; j++) {
     coefficients.push(factors[j] * derivative);
     for (let i = 1; i <= stride; i++) derivative *= nu - (j * stride + i);
   }
 
   const prepare = (octave: number): Octave => {
-    const least = 1 << octave;
+    const least = octave < 30 ? 1 << octave : 2 ** octave;
     const small = 1 / (stride === 1 ? least : least * least);
     const negligible = NEGLIGIBLE * Math.abs(coefficients[0]);
     let last = 0;
@@ -46,10 +48,10 @@ export function powerSeries(
     const base = 1.5 * least;
     return { last, base, basePower: base ** nu };
   };
-  const octaves = new Array<Octave | undefined>(30);
+  const octaves = new Array<Octave | undefined>(54);
 
   return (z) => {
-    const octave = 31 - Math.clz32(z);
+    const octave = z < 2 ** 32 ? 31 - Math.clz32(z) : 63 - Math.clz32(z / 2 ** 32);
     const { last, base, basePower } = (octaves[octave] ??= prepare(octave));
     const inverse = 1 / z;
     const small = stride === 1 ? inverse : inverse * inverse;
@@ -59,7 +61,7 @@ export function powerSeries(
   };
 }
 
-const INVERSE_FACTORIALS = [1];
+export const INVERSE_FACTORIALS = [1];
 for (let n = 1; n < DEGREE_NEAR + 2; n++) INVERSE_FACTORIALS.push(INVERSE_FACTORIALS[n - 1] / n);
 
 /** The factors for (e^−D − 1 + D) / D²: the mean over the half hat function that ends at z. */
@@ -74,16 +76,27 @@ export const CELL_MEAN = Array.from(
 /** The mean over a hat function, two cells wide: 2(cosh D − 1) / D². */
 export const HAT_MEAN = CELL_MEAN.map((_, j) => 2 * INVERSE_FACTORIALS[2 * j + 2]);
 
-/**
- * The cell mean to a real power, by J. C. P. Miller's recurrence for powers of a series. The result
- * is only asymptotic, and serves from z = 24.
- */
-export function repeatedCellMean(power: number): number[] {
-  const series = [1];
-  for (let n = 1; n < DEGREE_MIDDLE / 2; n++) {
+/** The terms of a series to a real power, by J. C. P. Miller's recurrence. */
+export function seriesPower(base: readonly number[], power: number, terms: number): number[] {
+  const series = [base[0] === 1 ? 1 : base[0] ** power];
+  for (let n = 1; n < terms; n++) {
     let sum = 0;
-    for (let k = 1; k <= n; k++) sum += (k * power - (n - k)) * CELL_MEAN[k] * series[n - k];
-    series.push(sum / n);
+    for (let k = 1; k <= n; k++) sum += (k * power - (n - k)) * base[k] * series[n - k];
+    series.push(sum / (n * base[0]));
   }
   return series;
+}
+
+/** As many terms of a product as `a` has. */
+export function seriesProduct(a: readonly number[], b: readonly number[]): number[] {
+  return a.map((_, n) => {
+    let sum = 0;
+    for (let k = 0; k <= n; k++) sum += a[k] * b[n - k];
+    return sum;
+  });
+}
+
+/** The cell mean to a real power. The result is only asymptotic, and serves from z = 24. */
+export function repeatedCellMean(power: number): number[] {
+  return seriesPower(CELL_MEAN, power, DEGREE_MIDDLE / 2);
 }

@@ -6,10 +6,9 @@ export function startSamples(alpha: number): number {
   return alpha <= 1 ? 1 : Math.ceil(alpha) + 2;
 }
 
-/** f(a), f′(a), … up to order ⌈α⌉ − 1, for step 1, from Newton's series Σ C(u, i)·Δ^i f[0]. */
-function derivativesAtStart(alpha: number): StartRule[] {
-  const count = startSamples(alpha);
-  const rules = Array.from({ length: Math.ceil(alpha) }, () => new Array<number>(count).fill(0));
+/** f(a), f′(a), … for step 1, from `count` terms of Newton's series Σ C(u, i)·Δ^i f[0]. */
+export function derivativesAtStart(orders: number, count: number): StartRule[] {
+  const rules = Array.from({ length: orders }, () => new Array<number>(count).fill(0));
   rules[0][0] = 1;
   // C(u, i) = C(u, i − 1)·(u − i + 1) / i, differentiated k times by Leibniz's rule.
   for (let i = 1; i < count; i++) {
@@ -26,7 +25,7 @@ function derivativesAtStart(alpha: number): StartRule[] {
  */
 export function terminalTerms(alpha: number): NonNullable<HistoryScheme['terminals']> {
   if (Number.isInteger(alpha)) return [];
-  return derivativesAtStart(alpha).map((coefficient, k) => {
+  return derivativesAtStart(Math.ceil(alpha), startSamples(alpha)).map((coefficient, k) => {
     const factor = reciprocalGamma(k + 1 - alpha);
     const atTerminal = k === 0 ? 1 : 0;
     return { coefficient, column: (n) => (n === 0 ? atTerminal : factor * n ** (k - alpha)) };
@@ -39,7 +38,7 @@ export function terminalTerms(alpha: number): NonNullable<HistoryScheme['termina
  * its own last correction plus its rounding error.
  */
 export function terminalLimit(alpha: number): (forward: readonly number[]) => number {
-  const rules = derivativesAtStart(alpha);
+  const rules = derivativesAtStart(Math.ceil(alpha), startSamples(alpha));
   return (forward) => {
     const last = forward.length - 1;
     const largestSample = forward.reduce((sum, value) => sum + Math.abs(value), 0) * 2 ** last;
@@ -52,5 +51,19 @@ export function terminalLimit(alpha: number): (forward: readonly number[]) => nu
       }
     }
     return 0;
+  };
+}
+
+/** A scheme for Caputo's derivative, turned into one for that of Riemann and Liouville. */
+export function withTerminalTerms(
+  caputo: (alpha: number) => HistoryScheme,
+): (alpha: number) => HistoryScheme {
+  return (alpha) => {
+    const scheme = caputo(alpha);
+    return {
+      ...scheme,
+      exponent: -alpha,
+      terminals: [...(scheme.terminals ?? []), ...terminalTerms(alpha)],
+    };
   };
 }

@@ -1,10 +1,10 @@
 import { byAsymptotics } from '../../backends/js/mittag-leffler/asymptotic';
 import { ACCEPTABLE } from '../../backends/js/mittag-leffler/kernel';
 import { Point } from '../../backends/js/mittag-leffler/point';
-import type { Kernels, MittagLefflerJob } from '../../backends/kernels';
+import { type Kernels, perform } from '../../backends/kernels';
 import { type Complex, complex, type ComplexArrays } from '../../core/complex';
 import { failure } from '../../core/errors';
-import { either, type Steps } from '../../core/steps';
+import type { Steps } from '../../core/steps';
 import { buildPanels } from './panels';
 import type { Plan } from './plan';
 import { preciseRoots } from './precise';
@@ -39,13 +39,6 @@ function outOfReach({ parameters }: Plan, name: string, { re, im }: Complex): Er
   );
 }
 
-function runKernel(kernels: Kernels, job: MittagLefflerJob): Steps<boolean> {
-  return either(
-    () => kernels.mittagLeffler(job),
-    (signal) => kernels.mittagLefflerAsync(job, signal),
-  );
-}
-
 function arraysLike(kernels: Kernels, z: ComplexArrays, length: number): ComplexArrays {
   return { re: kernels.allocate(length), im: z.im && kernels.allocate(length) };
 }
@@ -64,7 +57,8 @@ function* solve(
   const result = arraysLike(kernels, z, length);
   // Without a contour the wide series is the main method, and JS plans only as much as it uses.
   const withWideSeries = kernels.name === 'js' || plan.rule() === undefined;
-  if (yield* runKernel(kernels, { plan, withWideSeries, panels, z, result })) return result;
+  if (yield* perform(kernels.mittagLeffler, { plan, withWideSeries, panels, z, result }))
+    return result;
 
   for (let begin = 0; begin < length; begin += SCAN) {
     const open: number[] = [];
@@ -75,7 +69,7 @@ function* solve(
     const found = arraysLike(kernels, z, open.length);
     found.re.fill(NaN);
     if (!withWideSeries && rest.re.some(Number.isFinite)) {
-      yield* runKernel(kernels, {
+      yield* perform(kernels.mittagLeffler, {
         plan,
         withWideSeries: true,
         panels: undefined,

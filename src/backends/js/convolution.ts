@@ -2,11 +2,11 @@ import FFT from 'fft.js';
 
 import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
-import type { HistoryPlan } from '../history-plan';
-import { type Series, SOURCE_MARGIN } from './series';
+import type { SpectralPlan } from '../spectrum';
+import { SOURCE_MARGIN } from './series';
 
 /*
- * The history sum as a product modulo z^M − i, as in native/kernels/vector/fft_sum.h. Weighting
+ * Products modulo z^M − i, as in native/kernels/vector/convolution.h. Weighting
  * term n by θ^n, where θ^M = i, makes that a cyclic convolution. Its transform is done as columns
  * and then rows of a matrix, so that each piece fits the cache and async calls can pause.
  */
@@ -35,7 +35,8 @@ function rotate(z: Float64Array, i: number, re: number, im: number): void {
 class Transform {
   readonly rows: number;
   readonly columns: number;
-  readonly row: Float64Array;
+  readonly re: Float64Array;
+  readonly im: Float64Array;
   readonly rowSpectrum: Float64Array;
   readonly rowFft: FFT;
   private readonly columnFft: FFT;
@@ -48,7 +49,8 @@ class Transform {
   constructor(size: number) {
     this.rows = 1 << ((31 - Math.clz32(size)) >> 1);
     this.columns = size / this.rows;
-    this.row = new Float64Array(2 * this.columns + SOURCE_MARGIN);
+    this.re = new Float64Array(this.columns + SOURCE_MARGIN);
+    this.im = new Float64Array(this.columns);
     this.rowSpectrum = new Float64Array(2 * this.columns);
     this.rowFft = new FFT(this.columns);
     this.columnFft = new FFT(this.rows);
@@ -123,22 +125,25 @@ function* transformColumns(fft: Transform, data: Float64Array, inverse: boolean)
   }
 }
 
+/** Reads or writes the terms [begin, end) of a polynomial. For reading, both arrays come cleared. */
+export type Strip = (begin: number, end: number, re: Float64Array, im: Float64Array) => void;
+
 /**
- * Transforms the real values that `read` supplies. `finish` gets each row of the result, with the
- * row's spectrum in `fft.rowSpectrum`, and decides what the row holds in the end.
+ * Transforms the values that `read` supplies. `finish` gets each row of the result, with the row's
+ * spectrum in `fft.rowSpectrum`, and decides what the row holds in the end.
  */
 function* forward(
   fft: Transform,
-  read: (begin: number, end: number, to: Float64Array) => void,
+  read: Strip,
   finish: (row: Float64Array, offset: number) => void,
 ): Steps<Float64Array> {
-  const { rows, columns } = fft;
+  const { rows, columns, re, im } = fft;
   const data = allocate(2 * rows * columns);
   for (let begin = 0; begin < rows * columns; begin += columns) {
-    read(begin, begin + columns, fft.row);
+    read(begin, begin + columns, re.fill(0), im.fill(0));
     for (let c = 0; c < columns; c++) {
-      data[2 * (begin + c)] = fft.row[c];
-      data[2 * (begin + c) + 1] = 0;
+      data[2 * (begin + c)] = re[c];
+      data[2 * (begin + c) + 1] = im[c];
     }
     yield;
   }
@@ -152,37 +157,34 @@ function* forward(
   return data;
 }
 
-function* transformWeights(fft: Transform, plan: HistoryPlan): Steps<Float64Array> {
-  const { packed, at, header } = plan;
-  const values = yield* forward(
-    fft,
-    (begin, end, to) => {
-      for (let k = begin; k < end; k++)
-        to[k - begin] = k < header.taps ? packed[at.weights + k] : 0;
-    },
-    (row) => {
-      row.set(fft.rowSpectrum);
-    },
-  );
-  plan.spectrum = { layout: 'js', values };
-  return values;
-}
-
-export function* fftSum(series: Series): Steps<void> {
-  const { plan } = series;
-  const fft = transformFor(plan.header.capacity);
-  const { columns, rowSpectrum } = fft;
-  const spectrum = plan.spectrumFor('js') ?? (yield* transformWeights(fft, plan));
-  const data = yield* forward(fft, series.loadSource.bind(series), (row, offset) => {
+/** Multiplies what `read` supplies by the plan's weights, whose spectrum is kept in the plan. */
+export function* convolve(
+  plan: SpectralPlan,
+  readWeights: Strip,
+  read: Strip,
+  write: Strip,
+): Steps<void> {
+  const fft = transformFor(plan.spectrumLength / 2);
+  const { rows, columns, rowSpectrum, re, im } = fft;
+  const spectrum =
+    plan.spectrumFor('js') ??
+    (yield* forward(fft, readWeights, (row) => {
+      row.set(rowSpectrum);
+    }));
+  plan.spectrum = { layout: 'js', values: spectrum };
+  const data = yield* forward(fft, read, (row, offset) => {
     for (let c = 0; c < columns; c++) {
       rotate(rowSpectrum, c, spectrum[offset + 2 * c], spectrum[offset + 2 * c + 1]);
     }
     fft.rowFft.inverseTransform(row, rowSpectrum);
   });
   yield* transformColumns(fft, data, true);
-  for (let begin = 0; begin < series.length; begin += columns) {
-    for (let c = 0; c < columns; c++) fft.row[c] = data[2 * (begin + c)];
-    series.writeResults(begin, begin + columns, fft.row);
+  for (let begin = 0; begin < rows * columns; begin += columns) {
+    for (let c = 0; c < columns; c++) {
+      re[c] = data[2 * (begin + c)];
+      im[c] = data[2 * (begin + c) + 1];
+    }
+    write(begin, begin + columns, re, im);
     yield;
   }
 }

@@ -1,0 +1,65 @@
+#pragma once
+
+// The arguments of each kernel, in the order of src/backends/native/addon.ts. No job is checked
+// yet.
+
+#include "addon/arguments.h"
+#include "kernels/exponential_sum.h"
+#include "kernels/hartley_transform.h"
+#include "kernels/history_sum.h"
+#include "kernels/mittag_leffler/job.h"
+
+namespace hpfracc {
+
+inline Batch readBatch(Arguments& arguments) {
+  return {.input = arguments.doubles("input"),
+          .output = arguments.doubles("output"),
+          .length = arguments.integer("length", 1, kMaxLength),
+          .stride = arguments.integer("stride", 1, kMaxLength)};
+}
+
+inline Spectrum readSpectrum(Arguments& arguments) {
+  return {.values = arguments.optionalDoubles("spectrum"),
+          .fill = arguments.boolean("fillSpectrum")};
+}
+
+inline HistoryJob readHistoryJob(Arguments& arguments) {
+  return {.plan = HistoryPlan(arguments.doubles("plan")),
+          .batch = readBatch(arguments),
+          .scale = arguments.number("scale"),
+          .spectrum = readSpectrum(arguments)};
+}
+
+inline StreamJob readStreamJob(Arguments& arguments) {
+  return {.plan = HistoryPlan(arguments.doubles("plan")),
+          .input = arguments.doubles("input"),
+          .output = arguments.doubles("output"),
+          .scale = arguments.number("scale"),
+          .begin = arguments.integer("begin", 0, kMaxLength),
+          .leaf = arguments.integer("leaf", 0, kMaxCapacity),
+          .tree = arguments.doubles("tree")};
+}
+
+inline ExponentialJob readExponentialJob(Arguments& arguments) {
+  return {.plan = ExponentialPlan(arguments.doubles("plan")),
+          .widths = arguments.doubles("widths"),
+          .coefficients = arguments.doubles("coefficients"),
+          .sums = arguments.doubles("sums")};
+}
+
+inline HartleyJob readHartleyJob(Arguments& arguments) {
+  return {.plan = HartleyPlan(arguments.doubles("plan")),
+          .batch = readBatch(arguments),
+          .spectrum = readSpectrum(arguments)};
+}
+
+inline mittag_leffler::Job readMittagLefflerJob(Arguments& arguments) {
+  return {.plan = mittag_leffler::Plan(arguments.doubles("plan")),
+          .panels = mittag_leffler::Panels(arguments.optionalDoubles("panels")),
+          .re = arguments.doubles("re"),
+          .im = arguments.optionalDoubles("im"),
+          .resultRe = arguments.doubles("resultRe"),
+          .resultIm = arguments.optionalDoubles("resultIm")};
+}
+
+}  // namespace hpfracc

@@ -1,0 +1,99 @@
+#pragma once
+
+// The sum on an uneven grid, as src/backends/exponential-plan.ts describes it. Lanes are modes.
+
+#include "kernels/vector/simd.h"
+
+namespace hpfracc {
+namespace {
+
+constexpr std::size_t kCellBlock = 32;
+constexpr std::size_t kTaylorTerms = 7;
+
+constexpr auto kInverseFactorials = [] {
+  std::array<double, 12 + kTaylorTerms + 1> values{1};
+  for (std::size_t n = 1; n < values.size(); ++n)
+    values[n] = values[n - 1] / static_cast<double>(n);
+  return values;
+}();
+
+// ψ_d(x) for d < Terms, for the modes in one register.
+template <std::size_t Terms>
+struct Responses {
+  HPFRACC_INLINE void start(Vec rates, double fastest, double width) {
+    std::size_t halvings = 0;
+    for (; fastest * width > 0x1p-7 && halvings < 64; ++halvings) width /= 2;
+    const Vec x = rates * broadcast(width);
+    HPFRACC_UNROLL
+    for (std::size_t d = 0; d < Terms; ++d) {
+      Vec sum{};
+      HPFRACC_UNROLL
+      for (std::size_t k = 0; k < kTaylorTerms; ++k)
+        sum = negMulAdd(x, sum, broadcast(kInverseFactorials[d + kTaylorTerms - k]));
+      psi[d] = x * sum;
+    }
+    for (; halvings > 0; --halvings) doubleRates();
+  }
+
+  HPFRACC_INLINE void doubleRates() {
+    const Vec factor = broadcast(2) - psi[0];
+    HPFRACC_UNROLL
+    for (std::size_t fromTop = 1; fromTop <= Terms; ++fromTop) {
+      const std::size_t d = Terms - fromTop;
+      Vec sum = factor * psi[d];
+      HPFRACC_UNROLL
+      for (std::size_t i = 0; i < d; ++i)
+        sum = mulAdd(psi[i], broadcast(kInverseFactorials[d - i]), sum);
+      psi[d] = d == 0 ? sum : sum * broadcast(1 / static_cast<double>(1U << d));
+    }
+  }
+
+  Vec psi[Terms];
+};
+
+template <std::size_t Terms>
+void sumModes(const ExponentialPlan& plan, const Cells& cells, const Team& team) {
+  const Scratch scratch(plan.groups * kModeGroup);
+  std::fill_n(scratch.data(), plan.groups * kModeGroup, 0.0);
+  for (std::size_t begin = 0; begin < cells.widths.size() && !team.cancelled();
+       begin += kCellBlock) {
+    const std::size_t count = std::min(kCellBlock, cells.widths.size() - begin);
+    Vec sums[kCellBlock]{};
+    Responses<Terms> responses[kCellBlock];
+    for (std::size_t lane = 0; lane < kModeGroup; lane += kLanes) {
+      for (std::size_t group = 0; group < plan.groups; ++group) {
+        const std::size_t mode = group * kModeGroup + lane;
+        for (std::size_t n = 0; n < count && group < 2; ++n) {
+          responses[n].start(load(plan.rates + mode), plan.rates[mode + kLanes - 1],
+                             cells.widths[begin + n]);
+        }
+        const Vec weights = load(plan.weights + mode);
+        Vec state = load(scratch.data() + mode);
+        for (std::size_t n = 0; n < count; ++n) {
+          const double* c = cells.coefficients + (begin + n) * Terms;
+          Responses<Terms> here = responses[n];
+          Vec gain = here.psi[0] * broadcast(c[0]);
+          HPFRACC_UNROLL
+          for (std::size_t d = 1; d < Terms; ++d) gain = mulAdd(here.psi[d], broadcast(c[d]), gain);
+          state = state + negMulAdd(here.psi[0], state, gain);
+          sums[n] = mulAdd(weights, state, sums[n]);
+          here.doubleRates();
+          here.doubleRates();
+          here.doubleRates();
+          responses[n] = here;
+        }
+        store(scratch.data() + mode, state);
+      }
+    }
+    for (std::size_t n = 0; n < count; ++n) cells.sums[begin + n] += total(sums[n]);
+  }
+}
+
+inline void sumExponentials(const ExponentialPlan& plan, const Cells& cells, const Team& team) {
+  const std::size_t terms = plan.terms;
+  const auto few = terms == 1 ? sumModes<1> : terms == 2 ? sumModes<2> : sumModes<3>;
+  (terms <= 3 ? few : terms == 6 ? sumModes<6> : sumModes<12>)(plan, cells, team);
+}
+
+}  // namespace
+}  // namespace hpfracc

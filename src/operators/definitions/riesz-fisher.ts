@@ -1,0 +1,36 @@
+import type { Definition, Program } from '../definition';
+import { fourierScheme } from '../fourier/multiplier';
+import { historySum, powerLaw } from '../history/sum';
+import { bothSides, centered, type FourierSymbol, quarterTurns } from '../schemes/centered';
+import { productTrapezoid } from '../schemes/trapezoid';
+
+/** Half the sum of the left and the right operator: cos(πα/2)·|k|^α. */
+function symbolOf(order: number): FourierSymbol {
+  return { even: quarterTurns(order).even, odd: 0 };
+}
+
+export const rieszFisher: Definition = {
+  options: ['boundary'],
+  schemes: {
+    centered: {
+      convergenceOrder: () => 2,
+      even: (problem, input) => centered(symbolOf(problem.alpha), problem, input),
+    },
+    fourier: fourierScheme(symbolOf),
+  },
+};
+
+const trapezoid = powerLaw(productTrapezoid, 1);
+const oneSide: Program = (problem, input) =>
+  historySum(trapezoid(problem.alpha, problem.grid.step), problem, input);
+
+export const rieszFisherIntegral: Definition = {
+  options: ['boundary'],
+  schemes: {
+    trapezoid: {
+      convergenceOrder: () => 2,
+      even: (problem, input) => bothSides(oneSide, oneSide, 0.5, problem, input),
+    },
+    fourier: fourierScheme(symbolOf, -1),
+  },
+};

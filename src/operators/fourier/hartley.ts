@@ -1,0 +1,17 @@
+import { buildHartleyPlan } from '../../backends/hartley-plan';
+import { type Kernels, perform } from '../../backends/kernels';
+import { cached } from '../../core/cache';
+import type { Layout } from '../../core/layout';
+import type { Steps } from '../../core/steps';
+
+/** The Hartley transform of each series. */
+export function* hartley(
+  kernels: Kernels,
+  { length, stride }: Layout,
+  input: Float64Array,
+): Steps<Float64Array> {
+  const plan = yield* cached(`hartley ${length}`, () => buildHartleyPlan(length));
+  const output = kernels.allocate(input.length);
+  yield* perform(kernels.hartley, { plan, input, output, length, stride });
+  return output;
+}

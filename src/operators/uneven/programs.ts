@@ -1,0 +1,161 @@
+import { CELL_TERMS } from '../../backends/exponential-plan';
+import { perform } from '../../backends/kernels';
+import { failure } from '../../core/errors';
+import { startOf } from '../../core/layout';
+import { inPieces, type Steps } from '../../core/steps';
+import type { Problem, Program } from '../definition';
+import { checkEnough, stepFactor } from '../history/sum';
+import { INVERSE_FACTORIALS } from '../schemes/power-series';
+import { startSamples, terminalTerms } from '../schemes/terminal-terms';
+import { type Cells, derivativeOnCells, integratedLine } from './cells';
+import { type Modes, modesFor } from './modes';
+import { evenStart } from './start';
+
+/** Series go to the kernel in groups of about this many coefficients, which bounds the memory. */
+const GROUP_SIZE = 2 ** 22;
+
+/** Of the span. The modes, and so the time, grow with its logarithm. */
+const NARROWEST = 1e-280;
+
+/** Starts each sum with the share of the modes that remember only the last cell. */
+function addFastModes(
+  { terms, tail, fastest }: Modes,
+  { widths, coefficients }: Cells,
+  sums: Float64Array,
+): Steps<void> {
+  return inPieces(
+    widths.length,
+    (begin, end) => {
+      for (let n = begin; n < end; n++) {
+        let sum = 0;
+        for (let r = tail.length - 1; r >= 0; r--) {
+          let derivative = 0;
+          for (let d = r; d < terms; d++)
+            derivative += coefficients[n * terms + d] * INVERSE_FACTORIALS[d - r];
+          sum = sum / (fastest * widths[n]) + tail[r] * derivative;
+        }
+        sums[n] = sum;
+      }
+    },
+    2048,
+  );
+}
+
+/** span^power times the integral of order ν < 1 of the polynomials that `fill` puts on the cells. */
+function* integrateCells(
+  problem: Problem,
+  input: Float64Array,
+  nu: number,
+  degree: number,
+  power: number,
+  fill: (cells: Cells) => Steps<number>,
+): Steps<Float64Array> {
+  const { kernels, length, stride } = problem;
+  const points = problem.grid.points as Float64Array;
+  const span = points[length - 1] - points[0];
+  const scale = stepFactor(span, power);
+  const widths = kernels.allocate(length - 1);
+  let narrowest = 1;
+  yield* inPieces(widths.length, (begin, end) => {
+    let least = narrowest;
+    for (let n = begin; n < end; n++)
+      least = Math.min(least, (widths[n] = (points[n + 1] - points[n]) / span));
+    narrowest = least;
+  });
+  if (narrowest < NARROWEST)
+    throw failure(
+      'INVALID_GRID',
+      `Expected steps of at least ${NARROWEST} of the span for x, received ${narrowest}.`,
+    );
+  const terms = CELL_TERMS.find((count) => count > degree) as number;
+  const plan = modesFor(nu, terms, narrowest);
+
+  const result = kernels.allocate(input.length);
+  const [series, size] = [input.length / length, widths.length];
+  const group = Math.min(series, Math.max(2, Math.floor(GROUP_SIZE / (size * terms))));
+  for (let first = 0; first < series; first += group) {
+    const count = Math.min(group, series - first);
+    const job = {
+      plan,
+      widths,
+      coefficients: kernels.allocate(count * size * terms),
+      sums: kernels.allocate(count * size),
+    };
+    if (terms > degree + 1) job.coefficients.fill(0);
+    for (let i = 0; i < count; i++) {
+      const start = startOf(problem, first + i);
+      const coefficients = job.coefficients.subarray(i * size * terms);
+      const cells = {
+        sample: (n: number): number => input[start + n * stride],
+        widths,
+        terms,
+        coefficients,
+      };
+      const atStart = yield* fill(cells);
+      result[start] = nu === 0 ? scale * atStart : 0;
+      yield* addFastModes(plan, cells, job.sums.subarray(i * size));
+      yield;
+    }
+    yield* perform(kernels.exponentialSum, job);
+    for (let i = 0; i < count; i++) {
+      const start = startOf(problem, first + i) + stride;
+      yield* inPieces(size, (begin, end) => {
+        for (let n = begin; n < end; n++)
+          result[start + n * stride] = scale * job.sums[i * size + n];
+      });
+    }
+  }
+  return result;
+}
+
+/** The product trapezoid rule. */
+export const unevenIntegral: Program = function* (problem, input): Steps<Float64Array> {
+  const { alpha } = problem;
+  if (alpha === 0) return input.slice();
+  const whole = Math.floor(alpha);
+  return yield* integrateCells(problem, input, alpha - whole, whole + 1, alpha, (cells) =>
+    integratedLine(cells, whole),
+  );
+};
+
+/** The L1 scheme and its analogues. */
+export const unevenCaputo: Program = function* (problem, input): Steps<Float64Array> {
+  const { alpha } = problem;
+  if (alpha === 0) return input.slice();
+  const m = Math.ceil(alpha);
+  checkEnough(problem.length, startSamples(alpha));
+  return yield* integrateCells(
+    problem,
+    input,
+    Math.min(m - alpha, 1 - 2 ** -53),
+    0,
+    -alpha,
+    (cells) => derivativeOnCells(cells, m),
+  );
+};
+
+export const unevenRiemannLiouville: Program = function* (problem, input): Steps<Float64Array> {
+  const { alpha, length, stride } = problem;
+  const result = yield* unevenCaputo(problem, input);
+  const terms = terminalTerms(alpha);
+  const points = problem.grid.points as Float64Array;
+  const count = startSamples(alpha);
+  const { step } = evenStart(problem, input, 0, count);
+  const scale = stepFactor(step, -alpha);
+  const values = problem.kernels.allocate(length);
+  for (const { coefficient, column } of terms) {
+    yield* inPieces(length, (begin, end) => {
+      for (let n = begin; n < end; n++) values[n] = scale * column((points[n] - points[0]) / step);
+    });
+    for (let series = 0; series < input.length / length; series++) {
+      const first = startOf(problem, series);
+      const { forward } = evenStart(problem, input, first, count);
+      const derivative = coefficient.reduce((sum, factor, i) => sum + factor * forward[i], 0);
+      yield* inPieces(length, (begin, end) => {
+        for (let n = begin; n < end; n++) result[first + n * stride] += derivative * values[n];
+      });
+      yield;
+    }
+  }
+  return result;
+};

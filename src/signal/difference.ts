@@ -1,0 +1,198 @@
+import { checkFinite, flatValues, inspectArray } from '../core/arrays';
+import { failure, unexpected } from '../core/errors';
+import { combine } from '../core/layout';
+import { MAX_ORDER } from '../core/limits';
+import { readNumber, readWhole } from '../core/options';
+import { FractionalOrder, type Order } from '../core/order';
+import type { BackendType } from '../core/settings';
+import type { Steps } from '../core/steps';
+import type { Values } from '../core/values';
+import { Call } from '../operators/call';
+import type { Problem } from '../operators/definition';
+import { NonFiniteResult } from '../operators/history/sum';
+import type { Output } from '../operators/input';
+import { DEFAULT_OPTIONS, readOptions } from '../operators/options';
+import { grunwald } from '../operators/schemes/grunwald';
+import { carriedOver, differenceRecipe, windowedDifference, windowedInverse } from './windowed';
+
+/** One series, or many along an axis. */
+export type TimeSeries = Exclude<Values, number>;
+
+/** With neither `window` nor `threshold`, the whole history counts. */
+export interface WindowOptions {
+  /** The number of weights. */
+  window?: number;
+  /** The weights end before the first that is smaller than this in size. */
+  threshold?: number;
+  backend?: BackendType;
+}
+
+export interface DifferenceOptions extends WindowOptions {
+  /** The axis along which many series run. The default is the last. */
+  axis?: number;
+}
+
+export interface InverseDifferenceOptions extends DifferenceOptions {
+  /** The original series so far. The differences, a forecast for example, then continue it. */
+  history?: TimeSeries;
+}
+
+function readD(d: unknown): number {
+  return d instanceof FractionalOrder ? d.alpha : readNumber('d', d, -MAX_ORDER, MAX_ORDER) + 0;
+}
+
+/** The number of weights for series of a length: at most that length. */
+export function readWindow(
+  d: number,
+  { window, threshold }: WindowOptions = {},
+): (length: number) => number {
+  if (window !== undefined && threshold !== undefined)
+    throw failure('INVALID_VALUE', 'Expected options.window or options.threshold, received both.');
+  const most =
+    window === undefined
+      ? Infinity
+      : readWhole('options.window', window, 1, Number.MAX_SAFE_INTEGER);
+  if (threshold === undefined) return (length) => Math.min(length, most);
+  const least = readNumber('options.threshold', threshold, 0, 1);
+  return (length) => {
+    const { weight } = grunwald(d);
+    const small = (lag: number): boolean => Math.abs(weight(lag)) < least;
+    // Past lag d the sizes only fall or only rise, so bisection finds the first small one.
+    let low = 1;
+    for (; low <= MAX_ORDER + 1 && low < length; low++) if (small(low)) return low;
+    let high = length;
+    while (low < high) {
+      const middle = Math.floor((low + high) / 2);
+      if (small(middle)) high = middle;
+      else low = middle + 1;
+    }
+    return high;
+  };
+}
+
+function inspectSeries(series: unknown): unknown {
+  if (typeof series !== 'function') return series;
+  throw unexpected('INVALID_TYPE', 'series', 'samples', series);
+}
+
+/**
+ * (1 − B)^d, where B is the lag operator, for d from −10 to 10. The result is as long as the series:
+ * the first values use as many weights as there are samples for.
+ *
+ * @example
+ * fractionalDifference([1, 2, 4], 0.5); // [1, 1.5, 2.875]
+ * fractionalDifference(prices, 0.4, { window: 100 });
+ */
+export function fractionalDifference<S extends TimeSeries>(
+  series: S,
+  d: Order,
+  options?: DifferenceOptions,
+): Output<S> {
+  const checked = readOptions(
+    options,
+    ['backend', 'axis'],
+    ['window', 'threshold'],
+    DEFAULT_OPTIONS,
+  );
+  const alpha = readD(d);
+  const windowFor = readWindow(alpha, options);
+  const call = new Call(
+    {
+      alpha,
+      options: checked,
+      plainSum: (_, length) => differenceRecipe(alpha, windowFor(length), length),
+      apply: (problem, input) =>
+        windowedDifference(alpha, windowFor(problem.length), problem, input),
+    },
+    inspectSeries(series),
+    1,
+    'series',
+  );
+  return call.run() as Output<S>;
+}
+
+function readHistory(
+  history: unknown,
+  { shape, axes: [axis] }: Problem,
+): { values: Float64Array; length: number } {
+  const array = inspectArray('options.history', history);
+  if (array === undefined) throw unexpected('INVALID_TYPE', 'options.history', 'samples', history);
+  if (String(array.shape.map((length, i) => (i === axis ? shape[i] : length))) !== String(shape)) {
+    throw failure(
+      'INVALID_SHAPE',
+      `Expected the shape of series, [${String(shape)}], but for axis ${axis}, for options.history, received [${String(array.shape)}].`,
+    );
+  }
+  const values = flatValues(array);
+  checkFinite(array, values);
+  return { values, length: array.shape[axis] };
+}
+
+/** How much more than without a window the inverse may magnify the rounding of its input. */
+const MAX_GROWTH = 1e6;
+
+/** Cut short, weights with |d| > 1 can have a root inside the unit circle, and an inverse that explodes. */
+function* checkStable(d: number, window: number, problem: Problem): Steps<void> {
+  const { length } = problem;
+  if (Math.abs(d) <= 1 || window >= length) return;
+  const impulse = new Float64Array(length).fill(1, 0, 1);
+  const limit = MAX_GROWTH * Math.max(1, Math.abs(grunwald(-d).weight(length)));
+  try {
+    if (
+      (yield* windowedInverse(d, window, { ...problem, stride: 1 }, impulse)).every(
+        (value) => Math.abs(value) <= limit,
+      )
+    )
+      return;
+  } catch (error) {
+    if (!(error instanceof NonFiniteResult)) throw error;
+  }
+  throw failure(
+    'OUT_OF_DOMAIN',
+    `The inverse for d = ${d} and a window of ${window} is unstable: over ${length} samples, rounding would swamp it. Use a longer window, or invert shorter pieces with options.history.`,
+  );
+}
+
+/**
+ * The series whose `fractionalDifference`, with the same d and window, is the given one.
+ *
+ * @example
+ * inverseFractionalDifference(fractionalDifference(prices, 0.4), 0.4); // prices
+ * inverseFractionalDifference(forecast, 0.4, { window: 100, history: prices }); // the next prices
+ */
+export function inverseFractionalDifference<S extends TimeSeries>(
+  series: S,
+  d: Order,
+  options?: InverseDifferenceOptions,
+): Output<S> {
+  const checked = readOptions(
+    options,
+    ['backend', 'axis'],
+    ['window', 'threshold', 'history'],
+    DEFAULT_OPTIONS,
+  );
+  const alpha = readD(d);
+  const windowFor = readWindow(alpha, options);
+  function* apply(problem: Problem, input: Float64Array): Steps<Float64Array> {
+    const past = options?.history === undefined ? undefined : readHistory(options.history, problem);
+    const window = windowFor(problem.length + (past?.length ?? 0));
+    yield* checkStable(alpha, window, problem);
+    if (past === undefined || past.length === 0)
+      return yield* windowedInverse(alpha, window, problem, input);
+    const carry = yield* carriedOver(
+      alpha,
+      window,
+      problem,
+      past.values,
+      past.length,
+      input.length,
+    );
+    return yield* windowedInverse(alpha, window, problem, yield* combine(-1, carry, 1, input));
+  }
+  return new Call(
+    { alpha, options: checked, apply },
+    inspectSeries(series),
+    1,
+    'series',
+  ).run() as Output<S>;
+}

@@ -1,0 +1,72 @@
+import {
+  checkFinite,
+  flatValues,
+  inspectArray,
+  type MathMatrix,
+  type NdArray,
+  type NestedSamples,
+} from '../core/arrays';
+import { unexpected } from '../core/errors';
+import { allocate } from '../core/memory';
+import { readNumber } from '../core/options';
+import type { Order } from '../core/order';
+import type { DerivativeName } from '../operators/catalogue';
+import { createFractionalDerivative } from '../operators/operator';
+import type { OperatorOptions } from '../operators/options';
+
+/** The options of the definition, too. */
+export interface GradientOptions extends Omit<OperatorOptions, 'axis' | 'axes'> {
+  /** The default is `'riemann_liouville'`. */
+  definition?: DerivativeName;
+  /** The distance between pixels, or that between rows and that between columns. The default is 1. */
+  step?: number | readonly [number, number];
+}
+
+export interface Gradient {
+  /** Along each row, and down each column. */
+  x: NdArray;
+  y: NdArray;
+  magnitude: NdArray;
+}
+
+/**
+ * The fractional derivative of an image along its last two axes, and the length of that vector.
+ * Earlier axes count colours or images.
+ *
+ * @example
+ * const { x, y, magnitude } = fractionalGradient({ data, shape: [480, 640] }, 0.5);
+ */
+export function fractionalGradient(
+  image: NdArray | NestedSamples | MathMatrix,
+  alpha: Order,
+  options: GradientOptions = {},
+): Gradient {
+  const given: unknown = options;
+  if (typeof given !== 'object' || given === null)
+    throw unexpected('INVALID_TYPE', 'options', 'an object', given);
+  const { definition = 'riemann_liouville', step = 1, ...rest } = options;
+  if ('axis' in rest || 'axes' in rest)
+    throw unexpected('UNKNOWN_OPTION', 'options', 'no axis', rest, 'The last two axes are used.');
+  const steps: readonly unknown[] = Array.isArray(step) && step.length === 2 ? step : [step, step];
+  const [down, across] = steps.map((each) => readNumber('options.step', each, Number.MIN_VALUE));
+  const operator = createFractionalDerivative(definition, alpha, rest);
+  const array = inspectArray('image', image);
+  if (array === undefined || array.shape.length < 2)
+    throw unexpected(
+      'INVALID_TYPE',
+      'image',
+      'rows of pixels, or an NdArray with two or more axes',
+      image,
+    );
+  const pixels = { data: flatValues(array), shape: [...array.shape] };
+  checkFinite(array, pixels.data);
+
+  const x = operator.compute(pixels, across);
+  const y = operator.compute(pixels, down, { axis: -2 });
+  const data = allocate(array.size);
+  for (let i = 0; i < data.length; i++) {
+    const length = Math.sqrt(x.data[i] * x.data[i] + y.data[i] * y.data[i]);
+    data[i] = length > 1e-150 && length < 1e150 ? length : Math.hypot(x.data[i], y.data[i]);
+  }
+  return { x, y, magnitude: { data, shape: pixels.shape } };
+}
