@@ -44,6 +44,7 @@ inline ExponentialJob readExponentialJob(Arguments& arguments) {
   return {.plan = ExponentialPlan(arguments.doubles("plan")),
           .widths = arguments.doubles("widths"),
           .coefficients = arguments.doubles("coefficients"),
+          .impulses = arguments.doubles("impulses"),
           .sums = arguments.doubles("sums")};
 }
 

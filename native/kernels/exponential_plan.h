@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -15,10 +16,16 @@ struct ExponentialPlan {
     PlanReader reader(packed);
     terms = reader.integer(12, "term count");
     checkField(terms > 0 && (terms <= 3 || terms % 6 == 0), "term count");
-    groups = reader.integer(packed.size(), "group count");
+    groups = reader.integer(330, "group count");
     rates = reader.section(2 * kModeGroup);
     weights = reader.section(groups * kModeGroup);
     reader.finish();
+  }
+
+  [[nodiscard]] double rate(std::size_t mode) const {
+    if (mode < kModeGroup) return rates[mode];
+    return std::ldexp(rates[kModeGroup + mode % kModeGroup],
+                      3 * static_cast<int>(mode / kModeGroup - 1));
   }
 
   std::size_t terms;
@@ -31,7 +38,11 @@ struct ExponentialPlan {
 struct Cells {
   std::span<const double> widths;
   const double* coefficients;
+  double impulse;
   double* sums;
+  // The groups of modes to take.
+  std::size_t firstGroup;
+  std::size_t endGroup;
 };
 
 }  // namespace hpfracc

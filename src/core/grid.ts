@@ -76,6 +76,7 @@ function checkIncreasing(points: Float64Array): void {
   let i = 1;
   while (i < points.length && points[i] > points[i - 1]) i++;
   if (i === points.length) return;
+  checkFinite({ name: 'x', shape: [points.length] }, points);
   const expected = `a point above x[${i - 1}] = ${points[i - 1]}`;
   throw unexpected('INVALID_GRID', `x[${i}]`, expected, points[i], 'Grids must increase.');
 }
@@ -104,7 +105,7 @@ export function gridOfPoints(points: Float64Array, float32: boolean = false): Gr
   ) {
     return { step, points, even: true, rounded: true };
   }
-  checkFinite({ name: 'x', shape: [points.length] }, points);
+  if (!usable) checkFinite({ name: 'x', shape: [points.length] }, points);
   checkIncreasing(points);
   if (!usable) throw failure('OVERFLOW', 'The span of x overflows float64. Rescale the grid.');
   return { step, points, even: false, rounded: false };

@@ -3,7 +3,7 @@ import { isSharedArrayBuffer } from 'node:util/types';
 import { failure } from './errors';
 
 /** Below this many values, clearing an array costs less than the detour that avoids it. */
-const UNCLEARED_FROM = 256;
+const UNCLEARED_FROM = 512;
 
 /** An array that owns its whole buffer. Its contents are arbitrary: write every value. */
 export function allocate(length: number): Float64Array {

@@ -55,8 +55,6 @@ export type CallOptions = Readonly<
 
 export type OptionName = keyof AsyncOptions;
 
-export const DEFAULT_OPTIONS: CallOptions = { algorithm: 'auto', axis: -1 };
-
 const ALGORITHMS: readonly Algorithm[] = ['auto', ...HISTORY_ALGORITHMS];
 const OPERATOR_NAMES = ['backend', 'algorithm', 'scheme', 'axis', 'precision'] as const;
 
@@ -103,6 +101,15 @@ const READERS: { [Name in OptionName]-?: (name: string, value: unknown) => Async
   signal: (_, value) => readSignal(value),
 };
 
+/** With every name, so that all copies have one shape: adding a property costs as much as a short sum. */
+export const DEFAULT_OPTIONS: CallOptions = {
+  ...Object.fromEntries(Object.keys(READERS).map((name) => [name, undefined])),
+  algorithm: 'auto',
+  axis: -1,
+};
+
+const LABELS = new Map(Object.keys(READERS).map((name) => [name, `options.${name}`]));
+
 /** Checks `given` and lays it over `defaults`. An extra name that is no operator's option is skipped. */
 export function readOptions(
   given: unknown,
@@ -112,8 +119,9 @@ export function readOptions(
 ): CallOptions {
   if (given === undefined) return defaults;
   const options: Record<string, unknown> = { ...defaults };
-  forEachOption(given, [...common, ...extra], (name, value) => {
-    if (name in READERS) options[name] = READERS[name as OptionName](`options.${name}`, value);
+  forEachOption(given, common.concat(extra as OptionName[]), (name, value) => {
+    const label = LABELS.get(name);
+    if (label) options[name] = READERS[name as OptionName](label, value);
   });
   return options as CallOptions;
 }

@@ -1,3 +1,6 @@
+import { createFractionalDerivative, mittagLeffler } from '../../src';
+import { NativeKernels } from '../../src/backends/native/kernels';
+import { requireBackend } from '../../src/backends/select';
 import { runToEnd } from '../../src/core/steps';
 import { buildPlan } from '../../src/operators/history/build-plan';
 import { l1 } from '../../src/operators/schemes/l1';
@@ -51,6 +54,42 @@ describe('called directly, the addon checks what it is given', () => {
       expect(() => addon.historySum(...args)).toThrow(failure('NATIVE', 'plan'));
     }
   });
+});
+
+test('the other entry points refuse each argument that is missing or cut short', () => {
+  const calls = [];
+  const spy =
+    (name) =>
+    (...args) => (calls.push([name, args]), addon[name](...args));
+  const kernels = new NativeKernels({
+    instructionSets: addon.instructionSets,
+    ...Object.fromEntries(
+      Object.keys(addon)
+        .filter((name) => typeof addon[name] === 'function')
+        .map((name) => [name, spy(name)]),
+    ),
+  });
+  const backend = requireBackend('native');
+  const spies = ['exponentialSum', 'hartley', 'mittagLeffler'].map((name) =>
+    jest.spyOn(backend[name], 'run').mockImplementation(kernels[name].run),
+  );
+  spies.push(jest.spyOn(backend, 'resumeSum').mockImplementation((job) => kernels.resumeSum(job)));
+  const options = { backend: 'native' };
+  const op = createFractionalDerivative('marchaud', 0.5, options);
+  op.compute([1, 2, 3], [0, 1, 3]);
+  op.compute([1, 2, 3], 1, { boundary: 'periodic' });
+  op.stream({ step: 1 }).push([1, 2, 3]);
+  mittagLeffler(noise(9999), 0.5, 1, options);
+  for (const each of spies) each.mockRestore();
+
+  expect(new Set(calls.map(([name]) => name)).size).toBe(4);
+  for (const [name, args] of calls) {
+    args.forEach((value, i) => {
+      const wrong = value?.subarray ? ['x', value.subarray(0, -1)] : ['x'];
+      for (const other of wrong)
+        expect(() => addon[name](...args.with(i, other))).toThrow(failure('NATIVE', /./));
+    });
+  }
 });
 
 describe('the process', () => {

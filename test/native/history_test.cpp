@@ -4,22 +4,18 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
-#include <exception>
 #include <limits>
-#include <random>
 #include <vector>
 
 #include "kernels/history_sum.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 #include "runtime/thread_pool.h"
+#include "support.h"
 
 namespace hpfracc {
 namespace {
 
-using Values = std::vector<double>;
 using Exact = std::vector<long double>;
 
 struct Case {
@@ -29,14 +25,13 @@ struct Case {
   std::size_t differences;
 };
 
-void appendRandom(Values& to, std::size_t count, double size, std::mt19937& random) {
-  std::uniform_real_distribution<double> uniform(-size, size);
-  for (std::size_t i = 0; i < count; ++i) to.push_back(uniform(random));
+void appendRandom(Values& to, std::size_t count, double size) {
+  for (const double value : randomValues(count, -size, size)) to.push_back(value);
 }
 
-Values randomPlan(const Case& test, std::mt19937& random) {
+Values randomPlan(const Case& test, std::size_t reach) {
   const bool tree = test.algorithm == Algorithm::kMultipole;
-  const std::size_t capacity = std::max(kMinCapacity, std::bit_ceil(test.length));
+  const std::size_t capacity = std::max(kMinCapacity, std::bit_ceil(reach));
   const std::size_t taps = tree ? kMinCapacity : std::min<std::size_t>(capacity, 601);
   const std::size_t head = test.differences + 1;
   const std::size_t levels = tree ? levelsFor(capacity) : 0;
@@ -47,13 +42,13 @@ Values randomPlan(const Case& test, std::mt19937& random) {
         test.differences / 2, head, head, std::size_t{1}, p}) {
     plan.push_back(static_cast<double>(field));
   }
-  appendRandom(plan, (head + 1) * head + taps + (tree ? kMinCapacity : capacity), 1, random);
-  appendRandom(plan, 2 * kLeafSize * p + 4 * p * p, 0.2, random);
+  appendRandom(plan, (head + 1) * head + taps + (tree ? kMinCapacity : capacity), 1);
+  appendRandom(plan, 2 * kLeafSize * p + 4 * p * p, 0.2);
   for (std::size_t row = 0; row < levels * 2 * p; ++row) {
-    appendRandom(plan, 2 * p, 0.2, random);
+    appendRandom(plan, 2 * p, 0.2);
     if (row / p % 2 == 1) std::fill_n(&plan[plan.size() - 2 * p], p, 0.0);
   }
-  appendRandom(plan, levels * 2 * p, 1, random);
+  appendRandom(plan, levels * 2 * p, 1);
   return plan;
 }
 
@@ -127,11 +122,11 @@ void poisonScratch() {
 }
 
 // Sums two series as the columns of a matrix, and the first of them alone.
-bool passes(const Case& test, std::mt19937& random) {
-  const Values packed = randomPlan(test, random);
+bool passes(const Case& test) {
+  const Values packed = randomPlan(test, test.length);
   const HistoryPlan plan(packed);
   Values columns;
-  appendRandom(columns, 2 * test.length, 1, random);
+  appendRandom(columns, 2 * test.length, 1);
   Values row(test.length);
   for (std::size_t n = 0; n < test.length; ++n) row[n] = columns[2 * n];
   const Exact expected = expectedSums(Series(plan, row.data(), nullptr, test.length, 1));
@@ -160,38 +155,42 @@ bool passes(const Case& test, std::mt19937& random) {
   return passed;
 }
 
-int runAll() {
-  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
-  int passed = 0;
-  int failed = 0;
+// A stream in two uneven pieces gives what one call gives.
+bool resumes(const Case& test, const KernelTable& kernels) {
+  const Values packed = randomPlan(test, kMaxCapacity);
+  const HistoryPlan plan(packed);
+  const Values input = randomValues(test.length, -1, 1);
+  Values expected(test.length);
+  Values output(test.length);
+  Values tree(plan.levels * 4 * plan.nodes);
+  bool passed = historySum({plan, {input, expected, test.length, 1}, 1, {}}, kernels, {});
+  std::size_t leaf = 0;
+  for (const std::size_t end : {std::max<std::size_t>(3, test.length / 3), test.length}) {
+    const StreamJob job{
+        plan, std::span(input).first(end), std::span(output).first(end), 1, leaf * kLeafSize, leaf,
+        tree};
+    job.check();
+    passed &= resumeSum(job, kernels, {});
+    leaf = end / kLeafSize;
+  }
+  return passed && std::ranges::equal(output, expected,
+                                      [](double a, double b) { return std::abs(a - b) < 1e-11; });
+}
+
+void runAll(Tally& tally) {
   for (const std::size_t length : {3, 33, 64, 65, 129, 300, 512, 1025, 4096, 4099, 8192, 41003}) {
-    for (const Case& test :
-         {Case{Algorithm::kDirect, 0, length, length % 3},
-          Case{Algorithm::kFft, 0, length, (length + 1) % 3},
-          Case{Algorithm::kMultipole, 12, length, 0}, Case{Algorithm::kMultipole, 16, length, 1},
-          Case{Algorithm::kMultipole, 24, length, 2}}) {
-      if (passes(test, random)) {
-        ++passed;
-      } else {
-        ++failed;
-        std::printf("FAILED: algorithm %d, %zu nodes, length %zu\n",
-                    static_cast<int>(test.algorithm), test.nodes, length);
-      }
+    tally.check(passes({Algorithm::kDirect, 0, length, length % 3}), "direct", length);
+    tally.check(passes({Algorithm::kFft, 0, length, (length + 1) % 3}), "fft", length);
+    for (const std::size_t nodes : {12, 16, 24}) {
+      const Case test{Algorithm::kMultipole, nodes, length, nodes / 8 - 1};
+      tally.check(passes(test), "multipole", length);
+      for (const KernelTable* kernels : supportedKernels())
+        tally.check(resumes(test, *kernels), "stream", length);
     }
   }
-  for (const KernelTable* kernels : supportedKernels()) std::printf("ran on %s\n", kernels->name);
-  std::printf("native: %d passed, %d failed\n", passed, failed);
-  return failed;
 }
 
 }  // namespace
 }  // namespace hpfracc
 
-int main() {
-  try {
-    return hpfracc::runAll() == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-  } catch (const std::exception& error) {
-    std::printf("FAILED: %s\n", error.what());
-    return EXIT_FAILURE;
-  }
-}
+int main() { return hpfracc::runTests(hpfracc::runAll); }

@@ -11,7 +11,7 @@ import {
   noise,
   powerDerivative,
 } from '../support/numbers';
-import { onEachTarget } from '../support/targets';
+import { onEachInstructionSet, onEachTarget } from '../support/targets';
 
 const {
   optimizedCaputo: caputo,
@@ -114,6 +114,14 @@ onEachTarget(() => {
     expect(Math.log2(error(1024) / error(2048))).toBeGreaterThan(1.4);
   });
 
+  test('the terminal terms are right at every point of a graded mesh', () => {
+    const t = GRIDS.graded(2000);
+    const result = rl(t, () => 3, 0.7);
+    expect(
+      maxAbs(t.subarray(1).map((s, n) => result[n + 1] / (3 * powerDerivative(0, 0.7, s)) - 1)),
+    ).toBeLessThan(1e-13);
+  });
+
   test('a million points stay exact for a line', () => {
     const t = GRIDS.jittered(2 ** 20);
     expectClose(caputo(t, t, 0.3).at(-1), powerDerivative(1, 0.3, t.at(-1)), 1e-12);
@@ -130,5 +138,15 @@ onEachTarget(() => {
     const [expected, pending] = [op.compute(f, t), op.computeAsync(f, t)];
     t.fill(0);
     expectSameBits(await pending, expected);
+  });
+});
+
+onEachInstructionSet(() => {
+  test('one series and many give the same bits on any number of threads', () => {
+    const [t, f] = [GRIDS.jittered(50000), noise(50000)];
+    for (const threads of [1, 3]) {
+      hpfracc.BackendManager.setThreads(threads);
+      expectSameBits(rl(t, [f, f], 0.5).data.subarray(50000), rl(t, f, 0.5));
+    }
   });
 });

@@ -22,7 +22,7 @@ template <std::size_t Terms>
 struct Responses {
   HPFRACC_INLINE void start(Vec rates, double fastest, double width) {
     std::size_t halvings = 0;
-    for (; fastest * width > 0x1p-7 && halvings < 64; ++halvings) width /= 2;
+    for (; fastest * width > 0x1p-7 && halvings < 1024; ++halvings) width /= 2;
     const Vec x = rates * broadcast(width);
     HPFRACC_UNROLL
     for (std::size_t d = 0; d < Terms; ++d) {
@@ -51,24 +51,61 @@ struct Responses {
   Vec psi[Terms];
 };
 
+// From this λh on, a mode forgets all but the last cell. On a line it is then g − g′/λ at the end.
+constexpr double kForgetting = 48;
+
+// Adds such modes, from `first` to `end` in steps of a group, for cells with one or two terms.
+template <std::size_t Terms>
+void addForgetful(const double* weights, const double* rates, double* states, std::size_t first,
+                  std::size_t end, const double* widths, const double* c, std::size_t count,
+                  Vec* sums) {
+  const auto slope = [&](std::size_t n) { return Terms == 1 ? 0 : c[2 * n + 1] / widths[n]; };
+  const auto value = [&](std::size_t n) { return Terms == 1 ? c[n] : c[2 * n] + c[2 * n + 1]; };
+  Vec ofValue{};
+  Vec ofSlope{};
+  for (std::size_t mode = first; mode < end; mode += kModeGroup) {
+    const Vec time = broadcast(1) / load(rates + mode);
+    ofValue = ofValue + load(weights + mode);
+    ofSlope = mulAdd(load(weights + mode), time, ofSlope);
+    store(states + mode, negMulAdd(time, broadcast(slope(count - 1)), broadcast(value(count - 1))));
+  }
+  for (std::size_t n = 0; n < count; ++n) {
+    sums[n] =
+        negMulAdd(ofSlope, broadcast(slope(n)), mulAdd(ofValue, broadcast(value(n)), sums[n]));
+  }
+}
+
 template <std::size_t Terms>
 void sumModes(const ExponentialPlan& plan, const Cells& cells, const Team& team) {
-  const Scratch scratch(plan.groups * kModeGroup);
-  std::fill_n(scratch.data(), plan.groups * kModeGroup, 0.0);
+  const std::size_t modes = plan.groups * kModeGroup;
+  const Scratch scratch(2 * modes);
+  double* states = scratch.data();
+  double* rates = states + modes;
+  for (std::size_t mode = cells.firstGroup * kModeGroup; mode < cells.endGroup * kModeGroup;
+       ++mode) {
+    rates[mode] = plan.rate(mode);
+    states[mode] = rates[mode] * cells.impulse;
+  }
   for (std::size_t begin = 0; begin < cells.widths.size() && !team.cancelled();
        begin += kCellBlock) {
     const std::size_t count = std::min(kCellBlock, cells.widths.size() - begin);
+    const double* widths = &cells.widths[begin];
+    const double narrowest = *std::min_element(widths, widths + count);
     Vec sums[kCellBlock]{};
     Responses<Terms> responses[kCellBlock];
     for (std::size_t lane = 0; lane < kModeGroup; lane += kLanes) {
-      for (std::size_t group = 0; group < plan.groups; ++group) {
+      for (std::size_t group = cells.firstGroup; group < cells.endGroup; ++group) {
         const std::size_t mode = group * kModeGroup + lane;
-        for (std::size_t n = 0; n < count && group < 2; ++n) {
-          responses[n].start(load(plan.rates + mode), plan.rates[mode + kLanes - 1],
-                             cells.widths[begin + n]);
+        if (Terms <= 2 && rates[mode] * narrowest >= kForgetting) {
+          addForgetful<Terms>(plan.weights, rates, states, mode, cells.endGroup * kModeGroup,
+                              widths, cells.coefficients + begin * Terms, count, sums);
+          break;
+        }
+        for (std::size_t n = 0; n < count && (group < 2 || group == cells.firstGroup); ++n) {
+          responses[n].start(load(rates + mode), rates[mode + kLanes - 1], widths[n]);
         }
         const Vec weights = load(plan.weights + mode);
-        Vec state = load(scratch.data() + mode);
+        Vec state = load(states + mode);
         for (std::size_t n = 0; n < count; ++n) {
           const double* c = cells.coefficients + (begin + n) * Terms;
           Responses<Terms> here = responses[n];
@@ -82,7 +119,7 @@ void sumModes(const ExponentialPlan& plan, const Cells& cells, const Team& team)
           here.doubleRates();
           responses[n] = here;
         }
-        store(scratch.data() + mode, state);
+        store(states + mode, state);
       }
     }
     for (std::size_t n = 0; n < count; ++n) cells.sums[begin + n] += total(sums[n]);

@@ -66,7 +66,12 @@ export function* exponentialSum(job: ExponentialJob): Steps<boolean> {
   } = job;
   const states = new Float64Array(weights.length);
   for (let series = 0; series < sums.length; series += widths.length) {
-    states.fill(0);
+    for (let mode = 0; mode < states.length; mode++) {
+      states[mode] =
+        mode < rates.length
+          ? rates[mode] * job.impulses[series / widths.length]
+          : states[mode - MODE_GROUP] * 2 ** DOUBLINGS_PER_GROUP;
+    }
     for (let begin = 0; begin < widths.length; begin += BLOCK) {
       const count = Math.min(BLOCK, widths.length - begin);
       for (let lane = 0; lane < MODE_GROUP; lane++) {

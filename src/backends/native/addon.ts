@@ -25,7 +25,14 @@ export interface KernelArguments {
     tree: Doubles,
     ...Where,
   ];
-  exponentialSum: [plan: Doubles, widths: Doubles, coefficients: Doubles, sums: Doubles, ...Where];
+  exponentialSum: [
+    plan: Doubles,
+    widths: Doubles,
+    coefficients: Doubles,
+    impulses: Doubles,
+    sums: Doubles,
+    ...Where,
+  ];
   hartley: [plan: Doubles, ...BatchArguments, ...SpectrumArguments, ...Where];
   mittagLeffler: [
     plan: Doubles,

@@ -66,10 +66,17 @@ export class NativeKernels implements Kernels {
     this.exponentialSum = this.kernel(
       addon.exponentialSum,
       addon.startExponentialSum,
-      ({ plan, widths, coefficients, sums }: ExponentialJob): KernelArguments['exponentialSum'] => [
+      ({
+        plan,
+        widths,
+        coefficients,
+        impulses,
+        sums,
+      }: ExponentialJob): KernelArguments['exponentialSum'] => [
         packExponentialPlan(plan),
         widths,
         coefficients,
+        impulses,
         sums,
         ...this.where(),
       ],

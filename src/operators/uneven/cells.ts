@@ -14,6 +14,17 @@ export function* integratedLine(
   { sample, widths, terms, coefficients }: Cells,
   times: number,
 ): Steps<number> {
+  if (times === 0) {
+    yield* inPieces(widths.length, (begin, end) => {
+      for (let n = begin, left = sample(begin); n < end; n++) {
+        const right = sample(n + 1);
+        coefficients[2 * n] = left;
+        coefficients[2 * n + 1] = right - left;
+        left = right;
+      }
+    });
+    return sample(0);
+  }
   const derivatives = new Float64Array(times + 1);
   yield* inPieces(
     widths.length,
@@ -37,7 +48,7 @@ export function* integratedLine(
     },
     2048,
   );
-  return times === 0 ? sample(0) : 0;
+  return 0;
 }
 
 /**

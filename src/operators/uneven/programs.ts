@@ -23,25 +23,35 @@ function addFastModes(
   { widths, coefficients }: Cells,
   sums: Float64Array,
 ): Steps<void> {
+  const [first, second = 0] = tail;
+  const ofAnyDegree = (n: number): number => {
+    let sum = 0;
+    for (let r = tail.length - 1; r >= 0; r--) {
+      let derivative = 0;
+      for (let d = r; d < terms; d++)
+        derivative += coefficients[n * terms + d] * INVERSE_FACTORIALS[d - r];
+      sum = sum / (fastest * widths[n]) + tail[r] * derivative;
+    }
+    return sum;
+  };
   return inPieces(
     widths.length,
     (begin, end) => {
-      for (let n = begin; n < end; n++) {
-        let sum = 0;
-        for (let r = tail.length - 1; r >= 0; r--) {
-          let derivative = 0;
-          for (let d = r; d < terms; d++)
-            derivative += coefficients[n * terms + d] * INVERSE_FACTORIALS[d - r];
-          sum = sum / (fastest * widths[n]) + tail[r] * derivative;
-        }
-        sums[n] = sum;
-      }
+      const c = coefficients;
+      if (terms === 1) for (let n = begin; n < end; n++) sums[n] = first * c[n];
+      else if (terms > 2) for (let n = begin; n < end; n++) sums[n] = ofAnyDegree(n);
+      else
+        for (let n = begin; n < end; n++)
+          sums[n] = first * c[2 * n] + c[2 * n + 1] * (first + second / (fastest * widths[n]));
     },
     2048,
   );
 }
 
-/** span^power times the integral of order ν < 1 of the polynomials that `fill` puts on the cells. */
+/**
+ * span^power times the integral of order ν < 1 of the polynomials that `fill` puts on the cells,
+ * and of a δ at the first point, with the weight that `impulse` gives for a series.
+ */
 function* integrateCells(
   problem: Problem,
   input: Float64Array,
@@ -49,6 +59,7 @@ function* integrateCells(
   degree: number,
   power: number,
   fill: (cells: Cells) => Steps<number>,
+  impulse?: (first: number) => number,
 ): Steps<Float64Array> {
   const { kernels, length, stride } = problem;
   const points = problem.grid.points as Float64Array;
@@ -79,6 +90,7 @@ function* integrateCells(
       plan,
       widths,
       coefficients: kernels.allocate(count * size * terms),
+      impulses: new Float64Array(count),
       sums: kernels.allocate(count * size),
     };
     if (terms > degree + 1) job.coefficients.fill(0);
@@ -91,6 +103,7 @@ function* integrateCells(
         terms,
         coefficients,
       };
+      job.impulses[i] = impulse?.(start) ?? 0;
       const atStart = yield* fill(cells);
       result[start] = nu === 0 ? scale * atStart : 0;
       yield* addFastModes(plan, cells, job.sums.subarray(i * size));
@@ -119,38 +132,60 @@ export const unevenIntegral: Program = function* (problem, input): Steps<Float64
 };
 
 /** The L1 scheme and its analogues. */
-export const unevenCaputo: Program = function* (problem, input): Steps<Float64Array> {
+function* caputoWith(
+  problem: Problem,
+  input: Float64Array,
+  impulse?: (first: number) => number,
+): Steps<Float64Array> {
   const { alpha } = problem;
   if (alpha === 0) return input.slice();
   const m = Math.ceil(alpha);
-  checkEnough(problem.length, startSamples(alpha));
+  const nu = Math.min(m - alpha, 1 - 2 ** -53);
   return yield* integrateCells(
     problem,
     input,
-    Math.min(m - alpha, 1 - 2 ** -53),
+    nu,
     0,
     -alpha,
     (cells) => derivativeOnCells(cells, m),
+    impulse,
   );
+}
+
+export const unevenCaputo: Program = (problem, input) => {
+  checkEnough(problem.length, startSamples(problem.alpha));
+  return caputoWith(problem, input);
 };
 
+/** The last terminal term is the kernel itself, so the modes carry it, and no power is taken for it. */
 export const unevenRiemannLiouville: Program = function* (problem, input): Steps<Float64Array> {
   const { alpha, length, stride } = problem;
-  const result = yield* unevenCaputo(problem, input);
-  const terms = terminalTerms(alpha);
-  const points = problem.grid.points as Float64Array;
   const count = startSamples(alpha);
+  checkEnough(length, count);
+  const terms = terminalTerms(alpha);
+  const last = terms.length - 1;
+  if (last < 0) return yield* caputoWith(problem, input);
+  const points = problem.grid.points as Float64Array;
   const { step } = evenStart(problem, input, 0, count);
+  const derivativeAt = (first: number, k: number): number => {
+    const { forward } = evenStart(problem, input, first, count);
+    return terms[k].coefficient.reduce((sum, factor, i) => sum + factor * forward[i], 0);
+  };
+  const toSpan = ((points[length - 1] - points[0]) / step) ** last;
+  const result = yield* caputoWith(problem, input, (first) => toSpan * derivativeAt(first, last));
+
   const scale = stepFactor(step, -alpha);
-  const values = problem.kernels.allocate(length);
-  for (const { coefficient, column } of terms) {
+  const series = input.length / length;
+  for (let i = 0; i < series; i++) result[startOf(problem, i)] = scale * input[startOf(problem, i)];
+  for (let k = 0; k < last; k++) {
+    const values = problem.kernels.allocate(length);
     yield* inPieces(length, (begin, end) => {
-      for (let n = begin; n < end; n++) values[n] = scale * column((points[n] - points[0]) / step);
+      for (let n = begin; n < end; n++)
+        values[n] = n === 0 ? 0 : scale * terms[k].column((points[n] - points[0]) / step);
     });
-    for (let series = 0; series < input.length / length; series++) {
-      const first = startOf(problem, series);
-      const { forward } = evenStart(problem, input, first, count);
-      const derivative = coefficient.reduce((sum, factor, i) => sum + factor * forward[i], 0);
+    for (let i = 0; i < series; i++) {
+      const first = startOf(problem, i);
+      const derivative = derivativeAt(first, k);
       yield* inPieces(length, (begin, end) => {
         for (let n = begin; n < end; n++) result[first + n * stride] += derivative * values[n];
       });
