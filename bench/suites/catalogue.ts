@@ -35,8 +35,8 @@ function* pairs(streamed: number): Generator<Pair> {
     for (const [kind, x] of Object.entries(grids)) {
       yield {
         work: `${name}, 2^20 ${kind} points, over even ones`,
-        plain: () => op.compute(f, 1),
-        other: () => op.compute(f, x),
+        plain: (): Float64Array => op.compute(f, 1),
+        other: (): Float64Array => op.compute(f, x),
         limit: 50,
       };
     }
@@ -58,7 +58,7 @@ function* pairs(streamed: number): Generator<Pair> {
   };
   yield {
     work: `${streamed} samples streamed in chunks of ${CHUNK}, over one call`,
-    plain: () => caputo.compute(long, 1).slice(lastChunk),
+    plain: (): Float64Array => caputo.compute(long, 1).slice(lastChunk),
     other: inChunks,
     limit: 3,
   };

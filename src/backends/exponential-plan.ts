@@ -10,6 +10,8 @@
  * exponential is ever evaluated: from a Taylor series at small x,
  *
  *   ψ_d(2x) = 2^−d·((2 − ψ_0)·ψ_d + Σ_{i<d} ψ_i / (d − i)!)
+ *
+ * Kernels round so that ψ_0 reaches exactly 1, and a long gap leaves nothing of a large state.
  */
 
 export const MODE_GROUP = 8;

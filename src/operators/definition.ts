@@ -32,7 +32,7 @@ export type Program = (problem: Problem, input: Float64Array) => Steps<Float64Ar
 /** One discretisation of a definition, with its terminal on the left if it has one. */
 export interface Scheme {
   /** p, where the error for a smooth function falls like h^p. Infinity if faster than any power. */
-  convergenceOrder(alpha: number): number;
+  readonly convergenceOrder: (alpha: number) => number;
   /** Set if lower than the definition's. */
   readonly maxOrder?: number;
   /** Set if on an even grid it is one causal history sum, which can also be streamed. */

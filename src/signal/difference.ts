@@ -8,7 +8,7 @@ import type { BackendType } from '../core/settings';
 import type { Steps } from '../core/steps';
 import type { Values } from '../core/values';
 import { Call } from '../operators/call';
-import type { Problem } from '../operators/definition';
+import type { Problem, Recipe } from '../operators/definition';
 import { NonFiniteResult } from '../operators/history/sum';
 import type { Output } from '../operators/input';
 import { DEFAULT_OPTIONS, readOptions } from '../operators/options';
@@ -100,8 +100,9 @@ export function fractionalDifference<S extends TimeSeries>(
     {
       alpha,
       options: checked,
-      plainSum: (_, length) => differenceRecipe(alpha, windowFor(length), length),
-      apply: (problem, input) =>
+      plainSum: (_, length): Recipe | undefined =>
+        differenceRecipe(alpha, windowFor(length), length),
+      apply: (problem, input): Steps<Float64Array> =>
         windowedDifference(alpha, windowFor(problem.length), problem, input),
     },
     inspectSeries(series),

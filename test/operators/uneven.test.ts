@@ -50,11 +50,12 @@ function directL1(t, f, alpha, n) {
 onEachTarget(() => {
   describe.each(Object.entries(GRIDS))('on a grid %s', (_, grid) => {
     const t = grid(3000);
+    const afterGaps = [...t.keys()].filter((n) => t[n] > t[n - 1] + 1e4);
 
     test.each([1e-9, 0.3, 0.5, 0.999999, 1])('Caputo %d is the direct sum', (alpha) => {
       const f = noise(3000);
       const result = caputo(t, f, alpha);
-      for (const n of [1, 2, 31, 32, 33, 129, 1000, 2047, 2998, 2999]) {
+      for (const n of [1, 2, 31, 32, 33, 129, 1000, 2047, 2998, 2999, ...afterGaps]) {
         const { sum, size } = directL1(t, f, alpha, n);
         expect(Math.abs(result[n] - sum)).toBeLessThan(1e-12 * size);
       }
@@ -114,13 +115,16 @@ onEachTarget(() => {
     expect(Math.log2(error(1024) / error(2048))).toBeGreaterThan(1.4);
   });
 
-  test('the terminal terms are right at every point of a graded mesh', () => {
-    const t = GRIDS.graded(2000);
-    const result = rl(t, () => 3, 0.7);
-    expect(
-      maxAbs(t.subarray(1).map((s, n) => result[n + 1] / (3 * powerDerivative(0, 0.7, s)) - 1)),
-    ).toBeLessThan(1e-13);
-  });
+  test.each(Object.keys(GRIDS))(
+    'the terminal terms are right at every point of a grid %s',
+    (name) => {
+      const t = GRIDS[name](2000);
+      const result = rl(t, () => 3, 0.7);
+      expect(
+        maxAbs(t.subarray(1).map((s, n) => result[n + 1] / (3 * powerDerivative(0, 0.7, s)) - 1)),
+      ).toBeLessThan(1e-13);
+    },
+  );
 
   test('a million points stay exact for a line', () => {
     const t = GRIDS.jittered(2 ** 20);

@@ -45,7 +45,7 @@ HPFRACC_INLINE Vec polynomial(Vec x, const std::array<double, Count>& coefficien
 }
 
 // ln 2 and π/2, in pieces short enough for their whole multiples to be exact.
-constexpr double kLn2High = 0x1.62e42feep-1;
+constexpr double kLn2High = 0x1.62e42feep-1;  // NOLINT(modernize-use-std-numbers)
 constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
 constexpr std::array kHalfPi{0x1.921fb544p0, 0x1.0b4611a6p-34, 0x1.3198a2e037073p-69};
 

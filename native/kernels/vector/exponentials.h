@@ -36,11 +36,11 @@ struct Responses {
   }
 
   HPFRACC_INLINE void doubleRates() {
-    const Vec factor = broadcast(2) - psi[0];
+    const Vec kept = broadcast(1) - psi[0];
     HPFRACC_UNROLL
     for (std::size_t fromTop = 1; fromTop <= Terms; ++fromTop) {
       const std::size_t d = Terms - fromTop;
-      Vec sum = factor * psi[d];
+      Vec sum = mulAdd(kept, psi[d], psi[d]);
       HPFRACC_UNROLL
       for (std::size_t i = 0; i < d; ++i)
         sum = mulAdd(psi[i], broadcast(kInverseFactorials[d - i]), sum);
@@ -112,7 +112,7 @@ void sumModes(const ExponentialPlan& plan, const Cells& cells, const Team& team)
           Vec gain = here.psi[0] * broadcast(c[0]);
           HPFRACC_UNROLL
           for (std::size_t d = 1; d < Terms; ++d) gain = mulAdd(here.psi[d], broadcast(c[d]), gain);
-          state = state + negMulAdd(here.psi[0], state, gain);
+          state = negMulAdd(here.psi[0], state, state) + gain;
           sums[n] = mulAdd(weights, state, sums[n]);
           here.doubleRates();
           here.doubleRates();

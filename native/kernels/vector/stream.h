@@ -72,6 +72,7 @@ bool resumeTree(const Series& series, std::size_t begin, std::uint64_t leaf, dou
   return finite;
 }
 
+// NOLINTNEXTLINE(misc-const-correctness): the state is written through the chosen template.
 inline bool resumeSum(const Series& series, std::size_t begin, std::uint64_t leaf, double* state) {
   const std::size_t nodes = series.plan.nodes;
   return (nodes == 12   ? resumeTree<12>

@@ -24,7 +24,7 @@ function doubleRate(terms: number, begin: number, end: number): void {
       psi[d * BLOCK + n] = scale * sum;
     }
   }
-  for (let n = begin; n < end; n++) psi[n] *= 2 - psi[n];
+  for (let n = begin; n < end; n++) psi[n] += psi[n] * (1 - psi[n]);
 }
 
 function start(terms: number, n: number, x: number): void {
@@ -52,7 +52,7 @@ function cross(
       gains[n] += psi[d * BLOCK + n] * coefficients[(first + n) * terms + d];
   }
   for (let n = 0; n < count; n++) {
-    state += gains[n] - psi[n] * state;
+    state = state - psi[n] * state + gains[n];
     sums[first + n] += weight * state;
   }
   return state;
