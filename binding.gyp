@@ -10,6 +10,7 @@
         "native/addon/arguments.cpp",
         "native/addon/background.cpp",
         "native/kernels/batch.cpp",
+        "native/kernels/ensemble_job.cpp",
         "native/kernels/history_plan.cpp",
         "native/kernels/history_sum.cpp",
         "native/kernels/mittag_leffler/asymptotic.cpp",

@@ -13,12 +13,14 @@ import { catalogue } from './suites/catalogue';
 import { difference } from './suites/difference';
 import { history } from './suites/history';
 import { mittagLefflerSuite } from './suites/mittag-leffler';
+import { solvers } from './suites/solvers';
 
 const SUITES = new Map<string, Suite>([
   ['history', history],
   ['mittag-leffler', mittagLefflerSuite],
   ['catalogue', catalogue],
   ['difference', difference],
+  ['solvers', solvers],
 ]);
 
 async function main(): Promise<void> {

@@ -85,3 +85,15 @@ export {
   convergenceStudy,
 } from './utilities/convergence-study';
 export { type ErrorEstimate, estimateError } from './utilities/estimate-error';
+export {
+  type FbmOptions,
+  fractionalBrownianMotion,
+  noiseIncrements,
+  type NoiseOptions,
+} from './signal/noise';
+export type { Noise } from './signal/noise-processes';
+export type { AsyncControl, Formula, Params } from './solvers/arguments';
+export { solveFractionalOde, solveFractionalOdeAsync } from './solvers/ode';
+export type * from './solvers/ode/types';
+export { solveFractionalSde, solveFractionalSdeAsync } from './solvers/sde';
+export type * from './solvers/sde/types';

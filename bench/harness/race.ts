@@ -19,7 +19,6 @@ export interface Timing {
 }
 
 const BATCH_SECONDS = 0.04;
-const ROUNDS = 7;
 
 /** A contender in this process. `setUp` runs before each batch, and is not timed. */
 export function local(
@@ -61,11 +60,14 @@ async function batchSize(contender: Contender): Promise<number> {
 }
 
 /** Times the contenders in turn, round after round, so that all meet the same noise. */
-export async function race(contenders: readonly Contender[]): Promise<Timing[]> {
+export async function race(
+  contenders: readonly Contender[],
+  roundCount: number = 7,
+): Promise<Timing[]> {
   const counts: number[] = [];
   for (const contender of contenders) counts.push(await batchSize(contender));
   const rounds = contenders.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < roundCount; round++) {
     for (const [i, contender] of contenders.entries()) {
       // Untimed: the contender before has taken the caches, and left this process asleep.
       if (counts[i] > 1) await contender.measure(counts[i] >> 1);
@@ -77,8 +79,8 @@ export async function race(contenders: readonly Contender[]): Promise<Timing[]> 
     return {
       name,
       threads,
-      seconds: sorted[ROUNDS >> 1],
-      range: [sorted[0], sorted[ROUNDS - 1]],
+      seconds: sorted[roundCount >> 1],
+      range: [sorted[0], sorted[roundCount - 1]],
       difference: difference(contenders[0].result, result),
     };
   });

@@ -15,7 +15,11 @@ namespace hpfracc {
 namespace {
 
 // Changes whenever an entry point or a plan format does, so that a stale binary is never used.
-constexpr const char* kInterface = "hpfracc-3";
+constexpr const char* kInterface = "hpfracc-4";
+
+bool runEnsemble(const EnsembleJob& job, const KernelTable& kernels, const Team& team) {
+  return kernels.ensemble(job, team);
+}
 
 // The arguments are those of the job, the instruction set and the threads.
 template <auto Read, auto Run>
@@ -82,6 +86,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
                                                           "startMittagLeffler");
   exportKernel<readExponentialJob, exponentialSum>(exports, "exponentialSum",
                                                    "startExponentialSum");
+  exportKernel<readEnsembleJob, runEnsemble>(exports, "ensemble", "startEnsemble");
   exportKernel<readHartleyJob, hartleyTransform>(exports, "hartley", "startHartley");
   exports.Set("resumeSum", Napi::Function::New<guarded<runNow<readStreamJob, resumeSum>>>(env));
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));

@@ -48,6 +48,17 @@ inline ExponentialJob readExponentialJob(Arguments& arguments) {
           .sums = arguments.doubles("sums")};
 }
 
+inline EnsembleJob readEnsembleJob(Arguments& arguments) {
+  return {.plan = EnsemblePlan(arguments.doubles("plan")),
+          .program = Program(arguments.doubles("program")),
+          .firstPath = arguments.integer("firstPath", 0, kMaxExactInteger),
+          .increments = arguments.optionalDoubles("increments"),
+          .final = arguments.doubles("final"),
+          .samples = arguments.doubles("samples"),
+          .failures = arguments.doubles("failures"),
+          .statistics = arguments.doubles("statistics")};
+}
+
 inline HartleyJob readHartleyJob(Arguments& arguments) {
   return {.plan = HartleyPlan(arguments.doubles("plan")),
           .batch = readBatch(arguments),

@@ -41,7 +41,7 @@ bool historySum(const HistoryJob& job, const KernelTable& kernels, const Team& t
 }
 
 void StreamJob::check() const {
-  require(plan.algorithm == Algorithm::kMultipole && plan.levels == kMaxLevels &&
+  require(plan.algorithm == Algorithm::kMultipole && plan.levels >= 5 &&
               tree.size() == plan.levels * 4 * plan.nodes,
           "tree does not fit the plan");
   require(input.size() >= plan.startSamples && begin < input.size() && begin % kLeafSize == 0 &&

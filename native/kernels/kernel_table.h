@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/ensemble_job.h"
 #include "kernels/exponential_plan.h"
 #include "kernels/hartley_plan.h"
 #include "kernels/history_plan.h"
@@ -28,6 +29,9 @@ struct KernelTable {
   // Writes 2·capacity values, in an order that only this table's fftSum understands.
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
   bool (*resumeSum)(const Series&, std::size_t begin, std::uint64_t leaf, double* tree);
+
+  // Returns whether every path stayed finite.
+  bool (*ensemble)(const EnsembleJob&, const Team&);
 
   void (*exponentialSum)(const ExponentialPlan&, const Cells&, const Team&);
 

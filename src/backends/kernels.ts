@@ -1,5 +1,6 @@
 import type { ComplexArrays } from '../core/complex';
 import { either, type Steps } from '../core/steps';
+import type { EnsembleJob } from './ensemble-job';
 import type { ExponentialPlan } from './exponential-plan';
 import type { HartleyPlan } from './hartley-plan';
 import type { HistoryPlan } from './history-plan';
@@ -81,6 +82,9 @@ export interface Kernels {
 
   /** Writes NaN where no method of the plan is accurate enough, and gives whether there is none. */
   readonly mittagLeffler: Kernel<MittagLefflerJob>;
+
+  /** Gives whether every path stayed finite. What a failed path leaves in the results is arbitrary. */
+  readonly ensemble: Kernel<EnsembleJob>;
 }
 
 export function perform<Job>(kernel: Kernel<Job>, job: Job): Steps<boolean> {

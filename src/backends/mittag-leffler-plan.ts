@@ -1,4 +1,4 @@
-import { allocate } from '../core/memory';
+import { joinArrays } from '../core/memory';
 
 /*
  * The plan of f(z) = C·E^γ_{α,β}(z), as every backend executes it. docs/special-functions.md
@@ -116,13 +116,7 @@ export function packPlan(plan: MittagLefflerPlan, withWideSeries: boolean): Floa
       packNodes(rule, padded),
     );
   }
-  const packed = allocate(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    packed.set(part, at);
-    at += part.length;
-  }
-  return packed;
+  return joinArrays(parts);
 }
 
 /*

@@ -24,6 +24,14 @@ export const MAX_FOURIER_LENGTH = 2 ** 25;
 /** Samples in the life of a stream. */
 export const MAX_STREAM_LENGTH = 2 ** 52;
 
+/** Of a solver: the steps, and the equations or the noises of a system. */
+export const MAX_STEPS = 2 ** 26;
+export const MAX_EQUATIONS = 1024;
+
+/** Characters in an expression, and how deeply it may nest. A long sum counts as one level. */
+export const MAX_EXPRESSION_LENGTH = 2000;
+export const MAX_EXPRESSION_DEPTH = 64;
+
 export const MAX_DIMENSIONS = 32;
 
 export const MAX_THREADS = 1024;

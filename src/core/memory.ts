@@ -20,3 +20,13 @@ export function mayOverlap(a: Float64Array, b: Float64Array): boolean {
   if (a.buffer !== b.buffer) return isSharedArrayBuffer(a.buffer) && isSharedArrayBuffer(b.buffer);
   return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
 }
+
+export function joinArrays(parts: readonly ArrayLike<number>[]): Float64Array {
+  const joined = allocate(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}

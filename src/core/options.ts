@@ -5,7 +5,7 @@ import { describe, failure, unexpected } from './errors';
 export function forEachOption(
   given: unknown,
   known: readonly string[],
-  read: (name: string, value: unknown) => void,
+  read?: (name: string, value: unknown) => void,
 ): void {
   if (given === undefined) return;
   if (typeof given !== 'object' || given === null || isArrayLike(given)) {
@@ -20,7 +20,7 @@ export function forEachOption(
         `Unknown option ${describe(name)}. The options here are ${known.join(', ')}.`,
       );
     }
-    read(name, value);
+    read?.(name, value);
   }
 }
 
@@ -54,4 +54,33 @@ export function readWhole(name: string, value: unknown, least: number, most: num
   }
   const kind = typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE';
   throw unexpected(kind, name, `a whole number from ${least} to ${most}`, value);
+}
+
+/** An object of named arguments, which may have only these names. */
+export function readRecord(
+  name: string,
+  given: unknown,
+  known: readonly string[],
+): Record<string, unknown> {
+  if (typeof given !== 'object' || given === null || isArrayLike(given))
+    throw unexpected('INVALID_TYPE', name, 'an object', given);
+  forEachOption(given, known);
+  return given as Record<string, unknown>;
+}
+
+export function readPositive(name: string, value: unknown): number {
+  if (typeof value === 'number' && value > 0 && value < Infinity) return value;
+  throw unexpected(
+    typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE',
+    name,
+    'a positive, finite number',
+    value,
+  );
+}
+
+/** One that is not given is drawn at random. */
+export function readSeed(seed: unknown): number {
+  return seed === undefined
+    ? Math.floor(Math.random() * 2 ** 48)
+    : readWhole('seed', seed, 0, Number.MAX_SAFE_INTEGER);
 }

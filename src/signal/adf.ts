@@ -94,7 +94,7 @@ export function readSeries(series: unknown): Float64Array {
  * adfTest(prices).pValue < 0.05; // stationary?
  */
 export function adfTest(series: Samples, options?: AdfOptions): AdfResult {
-  forEachOption(options, ADF_OPTIONS, () => undefined);
+  forEachOption(options, ADF_OPTIONS);
   const regression = readChoice('options.regression', options?.regression ?? 'c', [
     'n',
     'c',

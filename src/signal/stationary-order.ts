@@ -47,7 +47,7 @@ export function findStationaryOrder(
   series: Samples,
   options?: StationaryOrderOptions,
 ): StationaryOrder {
-  forEachOption(options, OPTIONS, () => undefined);
+  forEachOption(options, OPTIONS);
   const { window, threshold, backend, regression, maxLag, autoLag } = options ?? {};
   const lower = readNumber('options.lower', options?.lower ?? 0, -MAX_ORDER, MAX_ORDER);
   const upper = readNumber('options.upper', options?.upper ?? 1, lower, MAX_ORDER);

@@ -36,7 +36,7 @@ export function convergenceStudy(
   options: ConvergenceOptions,
 ): ConvergenceStudy {
   const { method, convergenceOrder } = readOperator(operator);
-  forEachOption(options, ['span', 'exact', 'steps', 'levels'], () => undefined);
+  forEachOption(options, ['span', 'exact', 'steps', 'levels']);
   const {
     span,
     exact,

@@ -5,6 +5,7 @@
 
 #include "kernels/vector/columns.h"
 #include "kernels/vector/direct.h"
+#include "kernels/vector/ensemble.h"
 #include "kernels/vector/exponentials.h"
 #include "kernels/vector/fft_sum.h"
 #include "kernels/vector/hartley.h"
@@ -23,6 +24,7 @@ consteval KernelTable kernelTable(const char* name) noexcept {
           .fftSum = fftSum,
           .transformWeights = transformWeights,
           .resumeSum = resumeSum,
+          .ensemble = stepEnsemble,
           .exponentialSum = sumExponentials,
           .hartley = hartley,
           .transformChirp = transformChirp,

@@ -54,14 +54,14 @@ HPFRACC_INLINE Vec exponential(Vec x) {
   static constexpr auto kTaylor = taylor<14, true>(1, 0, 1);
   const Vec whole = nearestWhole(x * std::numbers::log2e);
   const Vec rest = negMulAdd(whole, broadcast(kLn2Low), negMulAdd(whole, broadcast(kLn2High), x));
-  return polynomial(rest, kTaylor) * toExponent(whole + (kRounder + 1023));
+  return polynomial(rest, kTaylor) * shiftUp<52>(whole + (kRounder + 1023));
 }
 
 // For x from 2^−1021 to 2^1023.
 HPFRACC_INLINE Vec logarithm(Vec x) {
   static constexpr auto kTaylor = taylor<10, false>(1, 3, 2);
-  const Vec whole = (fromExponent(x * std::numbers::sqrt2) | broadcast(0x1p52)) - (0x1p52 + 1023);
-  const Vec reduced = x * toExponent(broadcast(kRounder + 1023) - whole);
+  const Vec whole = (shiftDown<52>(x * std::numbers::sqrt2) | broadcast(0x1p52)) - (0x1p52 + 1023);
+  const Vec reduced = x * shiftUp<52>(broadcast(kRounder + 1023) - whole);
   const Vec u = (reduced - 1) / (reduced + 1);
   const Vec rest = mulAdd(u * u * u, polynomial(u * u, kTaylor), u) * 2;
   return mulAdd(whole, broadcast(kLn2High), mulAdd(whole, broadcast(kLn2Low), rest));

@@ -2,8 +2,8 @@
 
 // Vec, a register of doubles, for the instruction set being compiled. Loads and stores need no
 // alignment. All that differs between instruction sets is in this file. `less` sets every bit of
-// the lanes where it holds. `toExponent` and `fromExponent` shift each lane's bits up and down
-// by 52.
+// the lanes where it holds. The shifts take each lane as a 64-bit integer, and `wordProduct`
+// multiplies their lower halves.
 
 namespace hpfracc {
 namespace {
@@ -29,11 +29,20 @@ HPFRACC_INLINE Vec less(Vec a, Vec b) {
   return {_mm512_castsi512_pd(_mm512_movm_epi64(_mm512_cmp_pd_mask(a.raw, b.raw, _CMP_LT_OQ)))};
 }
 HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm512_maskz_sqrt_pd(0xff, a.raw)}; }
-HPFRACC_INLINE Vec toExponent(Vec a) {
-  return {_mm512_castsi512_pd(_mm512_maskz_slli_epi64(0xff, _mm512_castpd_si512(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftUp(Vec a) {
+  return {_mm512_castsi512_pd(_mm512_maskz_slli_epi64(0xff, _mm512_castpd_si512(a.raw), Bits))};
 }
-HPFRACC_INLINE Vec fromExponent(Vec a) {
-  return {_mm512_castsi512_pd(_mm512_maskz_srli_epi64(0xff, _mm512_castpd_si512(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftDown(Vec a) {
+  return {_mm512_castsi512_pd(_mm512_maskz_srli_epi64(0xff, _mm512_castpd_si512(a.raw), Bits))};
+}
+HPFRACC_INLINE Vec wordProduct(Vec a, Vec b) {
+  return {_mm512_castsi512_pd(
+      _mm512_maskz_mul_epu32(0xff, _mm512_castpd_si512(a.raw), _mm512_castpd_si512(b.raw)))};
+}
+HPFRACC_INLINE bool all(Vec mask) {
+  return _mm512_movepi64_mask(_mm512_castpd_si512(mask.raw)) == 0xff;
 }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm512_fmadd_pd(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
@@ -83,12 +92,19 @@ HPFRACC_INLINE Vec operator&(Vec a, Vec b) { return {_mm256_and_pd(a.raw, b.raw)
 HPFRACC_INLINE Vec operator^(Vec a, Vec b) { return {_mm256_xor_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec less(Vec a, Vec b) { return {_mm256_cmp_pd(a.raw, b.raw, _CMP_LT_OQ)}; }
 HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm256_sqrt_pd(a.raw)}; }
-HPFRACC_INLINE Vec toExponent(Vec a) {
-  return {_mm256_castsi256_pd(_mm256_slli_epi64(_mm256_castpd_si256(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftUp(Vec a) {
+  return {_mm256_castsi256_pd(_mm256_slli_epi64(_mm256_castpd_si256(a.raw), Bits))};
 }
-HPFRACC_INLINE Vec fromExponent(Vec a) {
-  return {_mm256_castsi256_pd(_mm256_srli_epi64(_mm256_castpd_si256(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftDown(Vec a) {
+  return {_mm256_castsi256_pd(_mm256_srli_epi64(_mm256_castpd_si256(a.raw), Bits))};
 }
+HPFRACC_INLINE Vec wordProduct(Vec a, Vec b) {
+  return {_mm256_castsi256_pd(
+      _mm256_mul_epu32(_mm256_castpd_si256(a.raw), _mm256_castpd_si256(b.raw)))};
+}
+HPFRACC_INLINE bool all(Vec mask) { return _mm256_movemask_pd(mask.raw) == 0xf; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm256_fmadd_pd(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
   return {_mm256_fnmadd_pd(a.raw, b.raw, c.raw)};
@@ -121,12 +137,18 @@ HPFRACC_INLINE Vec operator&(Vec a, Vec b) { return {_mm_and_pd(a.raw, b.raw)}; 
 HPFRACC_INLINE Vec operator^(Vec a, Vec b) { return {_mm_xor_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec less(Vec a, Vec b) { return {_mm_cmplt_pd(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm_sqrt_pd(a.raw)}; }
-HPFRACC_INLINE Vec toExponent(Vec a) {
-  return {_mm_castsi128_pd(_mm_slli_epi64(_mm_castpd_si128(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftUp(Vec a) {
+  return {_mm_castsi128_pd(_mm_slli_epi64(_mm_castpd_si128(a.raw), Bits))};
 }
-HPFRACC_INLINE Vec fromExponent(Vec a) {
-  return {_mm_castsi128_pd(_mm_srli_epi64(_mm_castpd_si128(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftDown(Vec a) {
+  return {_mm_castsi128_pd(_mm_srli_epi64(_mm_castpd_si128(a.raw), Bits))};
 }
+HPFRACC_INLINE Vec wordProduct(Vec a, Vec b) {
+  return {_mm_castsi128_pd(_mm_mul_epu32(_mm_castpd_si128(a.raw), _mm_castpd_si128(b.raw)))};
+}
+HPFRACC_INLINE bool all(Vec mask) { return _mm_movemask_pd(mask.raw) == 3; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return c + a * b; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return c - a * b; }
 
@@ -165,12 +187,19 @@ HPFRACC_INLINE Vec operator^(Vec a, Vec b) {
 }
 HPFRACC_INLINE Vec less(Vec a, Vec b) { return {vreinterpretq_f64_u64(vcltq_f64(a.raw, b.raw))}; }
 HPFRACC_INLINE Vec squareRoot(Vec a) { return {vsqrtq_f64(a.raw)}; }
-HPFRACC_INLINE Vec toExponent(Vec a) {
-  return {vreinterpretq_f64_u64(vshlq_n_u64(vreinterpretq_u64_f64(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftUp(Vec a) {
+  return {vreinterpretq_f64_u64(vshlq_n_u64(vreinterpretq_u64_f64(a.raw), Bits))};
 }
-HPFRACC_INLINE Vec fromExponent(Vec a) {
-  return {vreinterpretq_f64_u64(vshrq_n_u64(vreinterpretq_u64_f64(a.raw), 52))};
+template <int Bits>
+HPFRACC_INLINE Vec shiftDown(Vec a) {
+  return {vreinterpretq_f64_u64(vshrq_n_u64(vreinterpretq_u64_f64(a.raw), Bits))};
 }
+HPFRACC_INLINE Vec wordProduct(Vec a, Vec b) {
+  return {vreinterpretq_f64_u64(
+      vmull_u32(vmovn_u64(vreinterpretq_u64_f64(a.raw)), vmovn_u64(vreinterpretq_u64_f64(b.raw))))};
+}
+HPFRACC_INLINE bool all(Vec mask) { return vminvq_u32(vreinterpretq_u32_f64(mask.raw)) != 0; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {vfmaq_f64(c.raw, a.raw, b.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return {vfmsq_f64(c.raw, a.raw, b.raw)}; }
 

@@ -15,14 +15,24 @@ struct Matrix {
   }
 };
 
+// The transpose of such a matrix.
+struct Transposed {
+  const double* data;
+  std::ptrdiff_t stride;
+
+  [[nodiscard]] HPFRACC_INLINE Transposed from(std::size_t row, std::size_t column) const {
+    return {data + static_cast<std::ptrdiff_t>(column) * stride + row, stride};
+  }
+};
+
 // A block of a matrix product, held in registers. Each entry is summed in the same order whatever
 // the shape of the tile, so the way a product is cut up never changes its result.
 template <std::size_t Rows, std::size_t Columns>
 class Tile {
  public:
   // Adds a·b over `depth` terms. The rows of b must be zero before column `From`.
-  template <std::size_t From = 0>
-  HPFRACC_INLINE void add(Matrix a, Matrix b, std::size_t depth) {
+  template <std::size_t From = 0, class Left>
+  HPFRACC_INLINE void add(Left a, Matrix b, std::size_t depth) {
     if constexpr (From < Columns) {
       for (std::size_t k = 0; k < depth; ++k) {
         const double* row = b.from(k, 0).data;

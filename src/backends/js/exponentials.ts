@@ -1,5 +1,5 @@
 import type { Steps } from '../../core/steps';
-import { DOUBLINGS_PER_GROUP, MODE_GROUP } from '../exponential-plan';
+import { DOUBLINGS_PER_GROUP, type ExponentialPlan, MODE_GROUP } from '../exponential-plan';
 import type { ExponentialJob } from '../kernels';
 
 const BLOCK = 128;
@@ -36,6 +36,23 @@ function start(terms: number, n: number, x: number): void {
     psi[d * BLOCK + n] = x * sum;
   }
   for (; halvings > 0; halvings--) doubleRate(terms, n, n + 1);
+}
+
+/** Writes ψ_d of every mode for one cell, as [terms, modes]. */
+export function writeResponses(
+  { terms, rates, weights: { length: modes } }: ExponentialPlan,
+  width: number,
+  to: Float64Array,
+): void {
+  for (let first = 0; first < modes; first += MODE_GROUP) {
+    if (first < rates.length)
+      for (let lane = 0; lane < MODE_GROUP; lane++) start(terms, lane, rates[first + lane] * width);
+    else for (let i = 0; i < DOUBLINGS_PER_GROUP; i++) doubleRate(terms, 0, MODE_GROUP);
+    for (let d = 0; d < terms; d++) {
+      for (let lane = 0; lane < MODE_GROUP; lane++)
+        to[d * modes + first + lane] = psi[d * BLOCK + lane];
+    }
+  }
 }
 
 /** Takes one mode across `count` cells from `first`, and returns its new state. */

@@ -2,6 +2,7 @@ import { allocate } from '../../core/memory';
 import { runInSlices, runToEnd, type Steps } from '../../core/steps';
 import type { Batch, HistoryJob, Kernel, Kernels } from '../kernels';
 import { directSum } from './direct';
+import { interpreted, stepEnsemble } from './ensemble';
 import { exponentialSum } from './exponentials';
 import { fftSum } from './fft-sum';
 import { hartley } from './hartley';
@@ -47,4 +48,5 @@ export const jsKernels: Kernels = {
   exponentialSum: kernel(exponentialSum),
   hartley: batchKernel(hartley),
   mittagLeffler: kernel(mittagLefflerSteps),
+  ensemble: kernel((job) => stepEnsemble(job, interpreted(job), jsKernels)),
 };

@@ -5,7 +5,7 @@ import loadBuild from 'node-gyp-build';
 import type { InstructionSet } from '../../core/settings';
 
 /** Must equal kInterface in native/addon/addon.cpp. */
-const INTERFACE = 'hpfracc-3';
+const INTERFACE = 'hpfracc-4';
 
 type Doubles = Float64Array;
 type Where = [instructionSet: number, threads: number];
@@ -31,6 +31,17 @@ export interface KernelArguments {
     coefficients: Doubles,
     impulses: Doubles,
     sums: Doubles,
+    ...Where,
+  ];
+  ensemble: [
+    plan: Doubles,
+    program: Doubles,
+    firstPath: number,
+    increments: Doubles | undefined,
+    final: Doubles,
+    samples: Doubles,
+    failures: Doubles,
+    statistics: Doubles,
     ...Where,
   ];
   hartley: [plan: Doubles, ...BatchArguments, ...SpectrumArguments, ...Where];

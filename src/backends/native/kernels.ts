@@ -1,6 +1,8 @@
 import { abortError, failure, throwIfAborted } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { type InstructionSet, settings } from '../../core/settings';
+import { packProgram } from '../bytecode';
+import { type EnsembleJob, packEnsemblePlan } from '../ensemble-job';
 import { packExponentialPlan } from '../exponential-plan';
 import type {
   ExponentialJob,
@@ -25,6 +27,7 @@ export class NativeKernels implements Kernels {
 
   readonly historySum: Kernel<HistoryJob>;
   readonly exponentialSum: Kernel<ExponentialJob>;
+  readonly ensemble: Kernel<EnsembleJob>;
   readonly hartley: Kernel<HartleyJob>;
   readonly mittagLeffler: Kernel<MittagLefflerJob>;
 
@@ -47,6 +50,21 @@ export class NativeKernels implements Kernels {
         ...this.where(),
       ],
       (job) => job.plan,
+    );
+    this.ensemble = this.kernel(
+      addon.ensemble,
+      addon.startEnsemble,
+      (job: EnsembleJob): KernelArguments['ensemble'] => [
+        packEnsemblePlan(job.plan),
+        packProgram(job.program),
+        job.firstPath,
+        job.increments,
+        job.final,
+        job.samples,
+        job.failures,
+        job.statistics,
+        ...this.where(),
+      ],
     );
     this.hartley = this.kernel(
       addon.hartley,

@@ -9,6 +9,17 @@ export interface Cells {
   readonly coefficients: Float64Array;
 }
 
+/** Moves all but the last of a polynomial's derivatives across a cell, over which the last rises linearly. */
+export function advanceDerivatives(derivatives: Float64Array, rise: number, width: number): void {
+  const last = derivatives.length - 1;
+  for (let d = 0; d < last; d++) {
+    let change = rise * INVERSE_FACTORIALS[last + 1 - d];
+    for (let i = last; i > d; i--)
+      change = (change + derivatives[i] * INVERSE_FACTORIALS[i - d]) * width;
+    derivatives[d] += change;
+  }
+}
+
 /** The broken line through the samples, integrated a whole number of times. Gives the value at a. */
 export function* integratedLine(
   { sample, widths, terms, coefficients }: Cells,
@@ -38,12 +49,7 @@ export function* integratedLine(
           coefficients[at + d] = derivatives[d] * power;
           if (d === times) coefficients[at + d + 1] = rise * power;
         }
-        for (let d = 0; d < times; d++) {
-          let change = rise * INVERSE_FACTORIALS[times + 1 - d];
-          for (let i = times; i > d; i--)
-            change = (change + derivatives[i] * INVERSE_FACTORIALS[i - d]) * width;
-          derivatives[d] += change;
-        }
+        advanceDerivatives(derivatives, rise, width);
       }
     },
     2048,

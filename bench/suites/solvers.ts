@@ -1,0 +1,142 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+
+import {
+  BackendManager,
+  noiseIncrements,
+  type OdeProblem,
+  solveFractionalOde,
+  solveFractionalSde,
+} from 'hpfracc';
+
+import { best, type Contender, local, race, type Timing } from '../harness/race';
+import {
+  formatTime,
+  printTable,
+  type Suite,
+  type SuiteContext,
+  type Target,
+} from '../harness/report';
+import { brusselator, BRUSSELATOR, ENSEMBLE } from './solvers-problems';
+
+/** The peers take seconds for each call. */
+const ROUNDS = 3;
+
+function ours(name: string, threads: number, call: () => Float64Array): Contender {
+  return local(name, threads, call, () => {
+    BackendManager.setThreads(threads);
+  });
+}
+
+async function compare(
+  title: string,
+  contenders: readonly Contender[],
+  steps: number,
+  tolerance: number,
+): Promise<Timing[]> {
+  const timings = await race(contenders, ROUNDS);
+  printTable(
+    title,
+    ['solver', 'threads', 'time a step', 'difference'],
+    timings.map(({ name, threads, seconds, difference }) => [
+      name,
+      String(threads),
+      formatTime(seconds / steps),
+      difference.toExponential(0),
+    ]),
+  );
+  const odd = timings.find(({ difference }) => !(difference <= tolerance));
+  if (odd) throw new Error(`${odd.name} differs from hpfracc by ${odd.difference}.`);
+  return timings;
+}
+
+async function ode({ peers }: SuiteContext, targets: Target[]): Promise<Timing[]> {
+  const solver = (name: string, change: Partial<OdeProblem>): Contender =>
+    ours(name, 1, () => solveFractionalOde({ ...BRUSSELATOR, ...change }).y.data);
+  const contenders = [
+    solver('hpfracc, expressions', {}),
+    solver('hpfracc, function', { rhs: brusselator }),
+  ];
+  const { alpha, steps, tSpan } = BRUSSELATOR;
+  for (const name of ['pycaputo', 'FDEint']) {
+    contenders.push({
+      name,
+      threads: 1,
+      ...(await peers.contender('solvers', name, new Float64Array(0), {
+        alpha,
+        steps,
+        end: tSpan[1],
+      })),
+    });
+  }
+  const timings = await compare('Brusselator, pece, 8,192 steps', contenders, steps, 1e-6);
+  [1000, 200].forEach((limit, i) => {
+    targets.push({
+      work: `ODE, ${timings[i].name}, against pycaputo`,
+      threads: 1,
+      measured: timings[2].seconds / timings[i].seconds,
+      bound: 'at least',
+      limit,
+    });
+  });
+  const [short, long] = await race(
+    [14, 20].map((power) => solver(`2^${power} steps`, { steps: 2 ** power })),
+  );
+  targets.push({
+    work: 'ODE, time a step at 2^20 over that at 2^14',
+    threads: 1,
+    measured: long.seconds / short.seconds / 64,
+    bound: 'at most',
+    limit: 2,
+  });
+  return [...timings, ...[short, long].map((timing) => ({ ...timing, difference: 0 }))];
+}
+
+async function sde({ peers, threadCounts }: SuiteContext, targets: Target[]): Promise<Timing[]> {
+  const { alpha, steps, paths, seed } = ENSEMBLE;
+  const normals = noiseIncrements({ steps, paths, seed, tEnd: steps }).data;
+  const contenders = threadCounts.map((threads) =>
+    ours('hpfracc', threads, () => solveFractionalSde(ENSEMBLE).final.data),
+  );
+  const names = ['numpy', 'numpy, blocked', 'numba'];
+  for (const name of names) {
+    for (const threads of threadCounts)
+      contenders.push({
+        name,
+        threads,
+        ...(await peers.contender('solvers', name, normals, { alpha, steps, threads })),
+      });
+  }
+  const timings = await compare('SDE, 4,096 paths × 1,024 steps', contenders, steps * paths, 1e-9);
+  threadCounts.forEach((threads, i) => {
+    for (const name of names.slice(0, 2)) {
+      targets.push({
+        work: `SDE, against ${name}`,
+        threads,
+        measured: (best(timings, name, threads)?.seconds ?? NaN) / timings[i].seconds,
+        bound: 'at least',
+        limit: 20,
+      });
+    }
+  });
+  return timings;
+}
+
+export const solvers: Suite = async (context) => {
+  const targets: Target[] = [];
+  const results = [...(await ode(context, targets)), ...(await sde(context, targets))];
+  await context.peers.clear();
+  if (context.maxSize >= 2 ** 24) {
+    const bytes = Number(
+      execFileSync(process.execPath, [join(__dirname, 'solvers-memory.js'), '1e6']).toString(),
+    );
+    targets.push({
+      work: 'SDE, 10^6 paths: peak memory over 200 MB',
+      threads: Math.max(...context.threadCounts),
+      measured: bytes / 2e8,
+      bound: 'at most',
+      limit: 1,
+    });
+  }
+  return { results, targets };
+};

@@ -1,0 +1,132 @@
+#pragma once
+
+// Runs a program on a block of paths.
+
+#include "kernels/vector/elementary.h"
+
+namespace hpfracc {
+namespace {
+
+// Lanes outside a vector function's range, and rarer functions, go through the C library. So a
+// path's result never depends on its neighbours.
+inline double scalarOperation(Operation operation, double a, double b) {
+  switch (operation) {
+    case Operation::kPow:
+      return std::pow(a, b);
+    case Operation::kExp:
+      return std::exp(a);
+    case Operation::kLog:
+      return std::log(a);
+    case Operation::kSin:
+      return std::sin(a);
+    case Operation::kCos:
+      return std::cos(a);
+    case Operation::kFloor:
+      return std::floor(a);
+    case Operation::kExpm1:
+      return std::expm1(a);
+    case Operation::kLog1p:
+      return std::log1p(a);
+    case Operation::kSinh:
+      return std::sinh(a);
+    case Operation::kCosh:
+      return std::cosh(a);
+    case Operation::kTanh:
+      return std::tanh(a);
+    case Operation::kAsin:
+      return std::asin(a);
+    case Operation::kAcos:
+      return std::acos(a);
+    default:
+      return std::atan(a);
+  }
+}
+
+// A result, and for an operation with a range the lanes in which it is right.
+struct Guarded {
+  Vec value;
+  Vec valid{};
+};
+
+HPFRACC_INLINE Vec isNumber(Vec a) { return less(a, broadcast(1)) | less(Vec{}, a); }
+
+HPFRACC_INLINE Vec unlessNaN(Vec a, Vec b, Vec value) {
+  return select(isNumber(a) & isNumber(b), value,
+                broadcast(std::numeric_limits<double>::quiet_NaN()));
+}
+
+HPFRACC_INLINE Guarded guardedExp(Vec a) {
+  return {exponential(a), less(absolute(a), broadcast(708))};
+}
+
+HPFRACC_INLINE Guarded guardedLog(Vec a) {
+  return {logarithm(a), less(broadcast(1e-300), a) & less(a, broadcast(1e300))};
+}
+
+template <Operation Op>
+HPFRACC_INLINE Guarded operate(Vec a, Vec b) {
+  using enum Operation;
+  if constexpr (Op == kAdd) return {a + b};
+  if constexpr (Op == kSubtract) return {a - b};
+  if constexpr (Op == kMultiply) return {a * b};
+  if constexpr (Op == kDivide) return {a / b};
+  if constexpr (Op == kMin) return {unlessNaN(a, b, select(less(a, b), a, b))};
+  if constexpr (Op == kMax) return {unlessNaN(a, b, select(less(a, b), b, a))};
+  if constexpr (Op == kLess) return {unlessNaN(a, b, less(a, b) & broadcast(1))};
+  if constexpr (Op == kWhen) return {unlessNaN(a, a, less(Vec{}, absolute(a)) & b)};
+  if constexpr (Op == kAbs) return {absolute(a)};
+  if constexpr (Op == kSqrt) return {squareRoot(a)};
+  if constexpr (Op == kExp) return guardedExp(a);
+  if constexpr (Op == kLog) return guardedLog(a);
+  if constexpr (Op == kSin || Op == kCos)
+    return {Op == kSin ? rotation(a).im : rotation(a).re, less(absolute(a), broadcast(1e6))};
+  if constexpr (Op == kPow) {
+    const Guarded log = guardedLog(a);
+    return {exponential(log.value * b), log.valid & less(absolute(log.value * b), broadcast(40))};
+  }
+  if constexpr (Op == kTanh) {
+    const Vec decay = exponential(clamp(absolute(a), 0, 40) * -2);
+    static constexpr auto kSinh = taylor<8, true>(1, 1, 2);
+    static constexpr auto kCosh = taylor<9, true>(1, 0, 2);
+    const Vec small = less(absolute(a), broadcast(0.5));
+    return {select(small, a * polynomial(a * a, kSinh), (broadcast(1) - decay) ^ signBit(a)) /
+                select(small, polynomial(a * a, kCosh), decay + 1),
+            isNumber(a)};
+  }
+  return {Vec{}, Vec{}};
+}
+
+template <Operation Op>
+void applyTo(const double* a, const double* b, double* to) {
+  constexpr bool kGuarded = Op == Operation::kPow || Op >= Operation::kExp;
+  for (std::size_t i = 0; i < kPathBlock; i += kLanes) {
+    const Guarded result = operate<Op>(load(a + i), load(b + i));
+    store(to + i, result.value);
+    if (!kGuarded || all(result.valid)) continue;
+    double valid[kLanes];
+    store(valid, result.valid);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      if (valid[lane] == 0) to[i + lane] = scalarOperation(Op, a[i + lane], b[i + lane]);
+    }
+  }
+}
+
+template <std::size_t... Codes>
+consteval auto operationTable(std::index_sequence<Codes...>) {
+  return std::array{&applyTo<static_cast<Operation>(Codes)>...};
+}
+
+// The registers are rows of kPathBlock values, with the inputs and constants in place.
+inline void runProgram(const Program& program, double* registers) {
+  static constexpr auto kOperations =
+      operationTable(std::make_index_sequence<static_cast<std::size_t>(Operation::kAtan) + 1>());
+  double* to = registers + (program.registers - program.code.size()) * kPathBlock;
+  for (const auto& [operation, a, b] : program.code) {
+    kOperations[static_cast<std::size_t>(operation)](registers + a * kPathBlock,
+                                                     registers + b * kPathBlock, to);
+    to += kPathBlock;
+  }
+}
+
+}  // namespace
+}  // namespace hpfracc

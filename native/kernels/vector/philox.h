@@ -1,0 +1,55 @@
+#pragma once
+
+// The random numbers of src/backends/js/philox.ts, a path in each lane.
+
+#include "kernels/vector/elementary.h"
+
+namespace hpfracc {
+namespace {
+
+HPFRACC_INLINE Vec broadcastBits(std::uint64_t bits) {
+  return broadcast(std::bit_cast<double>(bits));
+}
+
+HPFRACC_INLINE Vec toUniform(Vec high, Vec low) {
+  const Vec bits = shiftDown<12>(shiftUp<32>(high)) | shiftDown<44>(shiftUp<32>(low));
+  return (bits | broadcast(1)) - (1 - 0x1p-53);
+}
+
+// The normal numbers of steps 2·index and 2·index + 1, for `Count` registers of path numbers. Each
+// word lies in the lower half of a lane, and the upper half is ignored.
+template <std::size_t Count>
+HPFRACC_INLINE void normalPairs(std::uint64_t seed, const double* paths, std::size_t component,
+                                std::size_t index, double* first, double* second) {
+  Vec words[Count][4];
+  HPFRACC_UNROLL
+  for (std::size_t i = 0; i < Count; ++i) {
+    words[i][0] = broadcastBits(index);
+    words[i][1] = broadcastBits(component);
+    words[i][2] = load(paths + i * kLanes);
+    words[i][3] = shiftDown<32>(words[i][2]);
+  }
+  for (std::uint64_t round = 0; round < 10; ++round) {
+    const Vec key0 = broadcastBits(seed + round * 0x9e3779b9);
+    const Vec key1 = broadcastBits((seed >> 32) + round * 0xbb67ae85);
+    HPFRACC_UNROLL
+    for (auto& c : words) {
+      const Vec product0 = wordProduct(c[0], broadcastBits(0xd2511f53));
+      const Vec product1 = wordProduct(c[2], broadcastBits(0xcd9e8d57));
+      c[0] = shiftDown<32>(product1) ^ c[1] ^ key0;
+      c[2] = shiftDown<32>(product0) ^ c[3] ^ key1;
+      c[1] = product1;
+      c[3] = product0;
+    }
+  }
+  HPFRACC_UNROLL
+  for (std::size_t i = 0; i < Count; ++i) {
+    const Vec radius = squareRoot(logarithm(toUniform(words[i][0], words[i][1])) * -2);
+    const Cell direction = rotation(toUniform(words[i][2], words[i][3]) * (2 * std::numbers::pi));
+    store(first + i * kLanes, radius * direction.re);
+    store(second + i * kLanes, radius * direction.im);
+  }
+}
+
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,153 @@
+import { isArrayLike } from '../core/arrays';
+import { describe, failure, readChoice, unexpected } from '../core/errors';
+import { MAX_EQUATIONS, MAX_STEPS } from '../core/limits';
+import { forEachOption, readNumber, readPositive, readSignal, readWhole } from '../core/options';
+import { FractionalOrder, type Order } from '../core/order';
+import { BACKEND_TYPES, type BackendType } from '../core/settings';
+
+/** Named numbers, for expressions and callbacks. */
+export type Params = Readonly<Record<string, number>>;
+
+/** A formula such as `'theta * (mu - x)'`, or a constant. */
+export type Formula = string | number;
+
+export interface AsyncControl {
+  signal?: AbortSignal;
+  /** Called from time to time with the fraction that is done, and at the end with 1. */
+  onProgress?: (fraction: number) => void;
+}
+
+export interface TimeSpan {
+  readonly start: number;
+  readonly end: number;
+}
+
+export function readControl(given: unknown): AsyncControl {
+  forEachOption(given, ['signal', 'onProgress'], (name, value) => {
+    if (name === 'signal') readSignal(value);
+    else if (typeof value !== 'function')
+      throw unexpected('INVALID_TYPE', 'options.onProgress', 'a function', value);
+  });
+  return { ...(given as AsyncControl | undefined) };
+}
+
+export function readBackend(backend: unknown): BackendType | undefined {
+  return backend === undefined ? undefined : readChoice('backend', backend, BACKEND_TYPES);
+}
+
+/** One value for all `count` items, or a list with one for each. */
+export function readEach<T>(
+  name: string,
+  given: unknown,
+  count: number,
+  read: (name: string, value: unknown) => T,
+): T[] {
+  if (!isArrayLike(given)) return new Array<T>(count).fill(read(name, given));
+  if (given.length !== count) throw unexpected('INVALID_SHAPE', name, `${count} value(s)`, given);
+  return Array.from(given, (value, i) => read(`${name}[${i}]`, value));
+}
+
+export function readState(name: string, given: unknown): Float64Array {
+  const count = isArrayLike(given) ? given.length : 1;
+  if (count < 1 || count > MAX_EQUATIONS)
+    throw unexpected(
+      count < 1 ? 'TOO_SHORT' : 'TOO_LARGE',
+      name,
+      `1 to ${MAX_EQUATIONS} values`,
+      given,
+    );
+  return Float64Array.from(readEach(name, given, count, readNumber));
+}
+
+export function readOrders(name: string, given: unknown, count: number, most: number): number[] {
+  return readEach(name, given, count, (each, value) => {
+    const order = value instanceof FractionalOrder ? value.alpha : (value as Order);
+    if (typeof order === 'number' && order > 0 && order <= most) return order;
+    throw unexpected(
+      typeof order === 'number' ? 'INVALID_ORDER' : 'INVALID_TYPE',
+      each,
+      `an order above 0 and up to ${most}`,
+      order,
+    );
+  });
+}
+
+export function readSpan(given: unknown): TimeSpan {
+  if (!isArrayLike(given) || given.length !== 2)
+    throw unexpected('INVALID_TYPE', 'tSpan', '[start, end]', given);
+  const [start, end] = readEach('tSpan', given, 2, readNumber);
+  if (end > start && end - start < Infinity) return { start, end };
+  throw unexpected('INVALID_VALUE', 'tSpan[1]', `a time after ${start}`, end);
+}
+
+/** A `step` is shortened to fit a whole number of times, unless it does so but for rounding. */
+export function readSteps(
+  { steps, step }: Record<string, unknown>,
+  { start, end }: TimeSpan,
+): number {
+  if (step === undefined) return readWhole('steps', steps, 1, MAX_STEPS);
+  if (steps !== undefined) throw failure('INVALID_VALUE', 'Expected steps or step, received both.');
+  const rounding = 4 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end));
+  const count = Math.max(
+    1,
+    Math.ceil(((end - start - rounding) / readPositive('step', step)) * (1 - 1e-12)),
+  );
+  if (count <= MAX_STEPS) return count;
+  throw unexpected('TOO_LARGE', 'step', `one that gives at most ${MAX_STEPS} steps`, step);
+}
+
+/** The times of a mesh whose steps grow with this power. The last is exactly the end. */
+export function meshTimes(
+  { start, end }: TimeSpan,
+  steps: number,
+  grading: number = 1,
+): Float64Array {
+  const times = new Float64Array(steps + 1);
+  for (let n = 0; n < steps; n++)
+    times[n] = start + (end - start) * (grading === 1 ? n / steps : (n / steps) ** grading);
+  times[steps] = end;
+  return times;
+}
+
+/** A frozen copy. `reserved` are the names of the time and the state. */
+export function readParams(
+  name: string,
+  given: unknown,
+  reserved: ReadonlyMap<string, unknown>,
+): Params {
+  if (given === undefined) return Object.freeze({});
+  if (typeof given !== 'object' || given === null || isArrayLike(given))
+    throw unexpected('INVALID_TYPE', name, 'an object of numbers', given);
+  return Object.freeze(
+    Object.fromEntries(
+      Object.entries(given).map(([key, value]) => {
+        if (reserved.has(key))
+          throw failure(
+            'INVALID_VALUE',
+            `${name} has ${describe(key)}, which names the time or the state.`,
+          );
+        return [key, readNumber(`${name}.${key}`, value)];
+      }),
+    ),
+  );
+}
+
+/** Copies what a callback returned: `count` numbers, in an array or in rows, or for one the number itself. */
+export function copyReturned(name: string, value: unknown, count: number, to: Float64Array): void {
+  if (typeof value === 'number' && count === 1) {
+    to[0] = value;
+    return;
+  }
+  const list =
+    isArrayLike(value) && isArrayLike(value[0])
+      ? Array.from(value, (row) => Array.from(row as number[])).flat()
+      : value;
+  if (!isArrayLike(list) || list.length !== count)
+    throw unexpected('INVALID_SHAPE', `the result of ${name}`, `${count} number(s)`, value);
+  for (let i = 0; i < count; i++) {
+    const item = list[i];
+    if (typeof item !== 'number')
+      throw unexpected('INVALID_TYPE', `item ${i} of the result of ${name}`, 'a number', item);
+    to[i] = item;
+  }
+}

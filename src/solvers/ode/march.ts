@@ -1,0 +1,228 @@
+import { selectKernels } from '../../backends/select';
+import { failure } from '../../core/errors';
+import { allocate } from '../../core/memory';
+import type { Steps } from '../../core/steps';
+import type { Params } from '../arguments';
+import { Events } from './events';
+import { evenMesh } from './even-mesh';
+import type { Form } from './forms';
+import { gradedMesh } from './graded-mesh';
+import type { Mesh } from './memory';
+import type { Evaluate } from './model';
+import { allFinite, Newton } from './newton';
+import type { Ode } from './problem';
+import { SCHEMES } from './schemes';
+import type { OdeError, OdeSolution } from './types';
+
+/** A problem on one mesh, for any number of runs in turn. */
+export class Discretisation {
+  readonly mesh: Mesh;
+  readonly forms: readonly Form[];
+  readonly predictors: readonly Form[];
+
+  constructor(
+    readonly ode: Ode,
+    steps: number,
+  ) {
+    const {
+      span: { start, end },
+      grading,
+      equations,
+    } = ode;
+    const kernels = selectKernels(ode.backend, 'historySum', steps);
+    const mesh =
+      grading === 1
+        ? evenMesh(end - start, steps, kernels)
+        : gradedMesh(end - start, steps, grading);
+    const { form, predictor } = SCHEMES[ode.scheme];
+    this.mesh = mesh;
+    this.forms = equations.map((equation) => form(equation, mesh));
+    this.predictors = predictor ? equations.map((equation) => predictor(equation, mesh)) : [];
+  }
+}
+
+/** One run, from the start to the end, an event or a failure. */
+class Run {
+  /** The last time that has its solution. */
+  n = 0;
+  event: OdeSolution['event'];
+  private evaluations = 0;
+  private readonly times: Float64Array;
+  private readonly values: Float64Array;
+  private readonly y: Float64Array;
+  private readonly f: Float64Array;
+  private readonly rhs: Evaluate;
+  private readonly newton: Newton | undefined;
+  private readonly events: Events | undefined;
+
+  constructor(
+    private readonly problem: Discretisation,
+    params: Params,
+  ) {
+    const {
+      ode: { model, equations, span, scheme },
+      mesh,
+      forms,
+      predictors,
+    } = problem;
+    const rhs = model.rhs(params);
+    this.rhs = (t, y, to): void => {
+      this.evaluations++;
+      rhs(t, y, to);
+    };
+    this.y = Float64Array.from(equations, ({ initial }) => initial[0]);
+    this.f = new Float64Array(equations.length);
+    this.times = allocate(mesh.steps + 1).fill(span.start, 0, 1);
+    this.values = allocate((mesh.steps + 1) * equations.length);
+    this.values.set(this.y);
+    this.newton = SCHEMES[scheme].implicit
+      ? new Newton(forms, this.rhs, model.jacobian?.(params))
+      : undefined;
+    this.events =
+      model.events.length > 0
+        ? new Events(
+            model.events.map((event) => event(params)),
+            span.start,
+            this.y,
+          )
+        : undefined;
+
+    if (!SCHEMES[scheme].skipsFirst) this.rhs(span.start, this.y, this.f);
+    if (!allFinite(this.f))
+      throw this.fail(
+        'BLOW_UP',
+        span.start,
+        'The right-hand side is not finite',
+        'The schemes "implicit-rectangle" and "l1" do not use it there.',
+      );
+    for (const all of [forms, predictors])
+      all.forEach((form, i) => {
+        form.start(this.f[i]);
+      });
+  }
+
+  advance(last: number): void {
+    const {
+      problem: {
+        ode: { span },
+        mesh,
+        forms,
+        predictors,
+      },
+      y,
+      f,
+      values,
+      times,
+    } = this;
+    const { length } = y;
+    while (this.n < last && !this.event) {
+      const n = this.n + 1;
+      const t = n === mesh.steps ? span.end : span.start + mesh.elapsed(n);
+      this.solveStep(n, t);
+      for (let i = 0; i < length; i++) forms[i].record(y[i], f[i]);
+      for (let i = 0; i < predictors.length; i++) predictors[i].record(y[i], f[i]);
+      if (this.events)
+        this.event = this.events.find(
+          times[n - 1],
+          values.subarray((n - 1) * length, n * length),
+          t,
+          y,
+        );
+      times[n] = this.event?.t ?? t;
+      for (let i = 0; i < length; i++) values[n * length + i] = y[i];
+      this.n = n;
+    }
+  }
+
+  solution(): OdeSolution {
+    const {
+      n,
+      times,
+      values,
+      y: { length },
+      evaluations,
+      event,
+    } = this;
+    const cut = (array: Float64Array, count: number): Float64Array =>
+      count < array.length ? array.slice(0, count) : array;
+    const stats = { steps: n, evaluations, newtonIterations: this.newton?.iterations ?? 0 };
+    return {
+      t: cut(times, n + 1),
+      y: { data: cut(values, (n + 1) * length), shape: [n + 1, length] },
+      stats,
+      ...(event && { event }),
+    };
+  }
+
+  private solveStep(n: number, t: number): void {
+    const {
+      problem: { forms, predictors },
+      y,
+      f,
+      newton,
+    } = this;
+    for (let i = 0; i < y.length; i++) forms[i].prepare(n);
+    if (newton) {
+      if (newton.solve(t, y, f)) return;
+      throw this.fail(
+        'NO_CONVERGENCE',
+        t,
+        "Newton's method does not converge",
+        'The solution may blow up there. If not, take more steps, or check the Jacobian.',
+      );
+    }
+    if (predictors.length > 0) {
+      for (let i = 0; i < y.length; i++) {
+        predictors[i].prepare(n);
+        y[i] = predictors[i].known;
+      }
+      this.rhs(t, y, f);
+    }
+    for (let i = 0; i < y.length; i++) y[i] = forms[i].known + forms[i].weight * f[i];
+    if (allFinite(y)) this.rhs(t, y, f);
+    if (allFinite(y) && allFinite(f)) return;
+    throw this.fail(
+      'BLOW_UP',
+      t,
+      'The solution or its right-hand side is not finite',
+      'If the true solution is, take more steps, or an implicit scheme such as "trapezoid".',
+    );
+  }
+
+  private fail(
+    kind: 'BLOW_UP' | 'NO_CONVERGENCE',
+    time: number,
+    what: string,
+    advice: string,
+  ): OdeError {
+    return Object.assign(failure(kind, `${what} at t = ${time}. ${advice}`), {
+      time,
+      solution: this.solution(),
+    }) as OdeError;
+  }
+}
+
+/** Steps between pauses, for one equation. */
+const STEPS_AT_ONCE = 256;
+
+export function* march(
+  problem: Discretisation,
+  params: Params,
+  onProgress?: (fraction: number) => void,
+): Steps<OdeSolution> {
+  const run = new Run(problem, params);
+  const { steps } = problem.mesh;
+  const stride = Math.ceil(STEPS_AT_ONCE / problem.forms.length);
+  while (run.n < steps && !run.event) {
+    run.advance(Math.min(steps, run.n + stride));
+    onProgress?.(run.n / steps);
+    yield;
+  }
+  return run.solution();
+}
+
+const SOLVER_CODES = ['ERR_HPFRACC_BLOW_UP', 'ERR_HPFRACC_NO_CONVERGENCE'];
+
+export function isOdeError(error: unknown): error is OdeError {
+  return SOLVER_CODES.includes((error as Partial<OdeError> | undefined)?.code ?? '');
+}

@@ -1,0 +1,198 @@
+import { isArrayLike } from '../../core/arrays';
+import { failure, readChoice, unexpected } from '../../core/errors';
+import { checkSize, MAX_ORDER, MAX_STEPS } from '../../core/limits';
+import { readNumber, readRecord, readWhole } from '../../core/options';
+import type { BackendType } from '../../core/settings';
+import {
+  type Params,
+  readBackend,
+  readEach,
+  readOrders,
+  readParams,
+  readSpan,
+  readState,
+  readSteps,
+  type TimeSpan,
+} from '../arguments';
+import { stateScope } from '../expressions/compile';
+import { type Model, readModel } from './model';
+import { SCHEMES } from './schemes';
+import type { OdeScheme, OdeTerm } from './types';
+
+export interface Equation {
+  readonly alpha: number;
+  /** y(0), y′(0), … below α. */
+  readonly initial: readonly number[];
+  readonly terms: readonly OdeTerm[];
+}
+
+/** A checked problem. */
+export interface Ode {
+  readonly equations: readonly Equation[];
+  readonly model: Model;
+  readonly span: TimeSpan;
+  /** With a tolerance, the most. */
+  readonly steps: number;
+  readonly tolerance: number | undefined;
+  readonly grading: number;
+  readonly scheme: OdeScheme;
+  readonly sets: readonly Params[];
+  readonly sweep: boolean;
+  readonly backend: BackendType | undefined;
+}
+
+const NAMES = [
+  'alpha',
+  'rhs',
+  'y0',
+  'initialDerivatives',
+  'terms',
+  'tSpan',
+  'steps',
+  'step',
+  'tolerance',
+  'maxSteps',
+  'scheme',
+  'grading',
+  'jacobian',
+  'events',
+  'params',
+  'backend',
+];
+const MAX_TERMS = 4096;
+const MAX_GRADING = 10;
+
+function readTerms(given: unknown, orders: readonly number[]): OdeTerm[] {
+  if (given === undefined) return [];
+  if (!Array.isArray(given))
+    throw unexpected('INVALID_TYPE', 'terms', 'an array of { order, coefficient }', given);
+  const terms = Array.from(given, (each, i): OdeTerm => {
+    const name = `terms[${i}]`;
+    const term = readRecord(name, each, ['order', 'coefficient', 'equation']);
+    const equation =
+      term.equation === undefined
+        ? undefined
+        : readWhole(`${name}.equation`, term.equation, 0, orders.length - 1);
+    const order = readNumber(`${name}.order`, term.order, 0, MAX_ORDER);
+    const alpha = equation === undefined ? Math.min(...orders) : orders[equation];
+    if (order >= alpha)
+      throw unexpected('INVALID_ORDER', `${name}.order`, `an order below alpha, ${alpha},`, order);
+    return { order, coefficient: readNumber(`${name}.coefficient`, term.coefficient), equation };
+  });
+  const count = terms.reduce(
+    (sum, { equation }) => sum + (equation === undefined ? orders.length : 1),
+    0,
+  );
+  if (count <= MAX_TERMS) return terms;
+  throw failure(
+    'TOO_LARGE',
+    `Expected at most ${MAX_TERMS} terms in all equations together, received ${count}.`,
+  );
+}
+
+function readEquations(given: Record<string, unknown>): Equation[] {
+  const y0 = readState('y0', given.y0);
+  const orders = readOrders('alpha', given.alpha, y0.length, MAX_ORDER);
+  const needed = Math.ceil(Math.max(...orders)) - 1;
+  const { initialDerivatives = [] } = given;
+  if (!isArrayLike(initialDerivatives) || initialDerivatives.length !== needed) {
+    const expected = `an array of ${needed} derivative(s), each shaped like y0,`;
+    throw unexpected(
+      'INVALID_SHAPE',
+      'initialDerivatives',
+      expected,
+      given.initialDerivatives,
+      'An order α needs those below α.',
+    );
+  }
+  const derivatives = Array.from(initialDerivatives, (row, k) =>
+    readEach(`initialDerivatives[${k}]`, row, y0.length, readNumber),
+  );
+  const terms = readTerms(given.terms, orders);
+  return orders.map((alpha, i) => ({
+    alpha,
+    initial: [y0[i], ...derivatives.map((row) => row[i])].slice(0, Math.ceil(alpha)),
+    terms: terms.filter(({ equation = i }) => equation === i),
+  }));
+}
+
+function readMesh(
+  given: Record<string, unknown>,
+  span: TimeSpan,
+): Pick<Ode, 'steps' | 'tolerance'> {
+  const chosen = ['steps', 'step', 'tolerance'].filter((name) => given[name] !== undefined);
+  if (chosen.length !== 1)
+    throw failure(
+      'INVALID_VALUE',
+      `Expected one of steps, step and tolerance, received ${chosen.join(' and ') || 'none'}.`,
+    );
+  if (given.tolerance !== undefined) {
+    return {
+      tolerance: readNumber('tolerance', given.tolerance, 1e-14, 1),
+      steps: readWhole('maxSteps', given.maxSteps ?? 2 ** 20, 256, MAX_STEPS),
+    };
+  }
+  if (given.maxSteps !== undefined)
+    throw failure('NOT_SUPPORTED', 'maxSteps goes with tolerance only.');
+  return { tolerance: undefined, steps: readSteps(given, span) };
+}
+
+export function readOde(problem: unknown): Ode {
+  const given = readRecord('problem', problem, NAMES);
+  const equations = readEquations(given);
+  const span = readSpan(given.tSpan);
+  const { steps, tolerance } = readMesh(given, span);
+  const scheme = readChoice('scheme', given.scheme ?? 'pece', Object.keys(SCHEMES) as OdeScheme[]);
+  const backend = readBackend(given.backend);
+  const orders = equations.map(({ alpha }) => alpha);
+  if (scheme === 'l1' && Math.max(...orders) > 1)
+    throw unexpected(
+      'INVALID_ORDER',
+      'alpha',
+      'orders up to 1 with the scheme "l1"',
+      Math.max(...orders),
+    );
+
+  const obstacle =
+    scheme === 'bdf2'
+      ? 'the scheme "bdf2"'
+      : backend === 'native'
+        ? 'the backend "native": its history is summed in JS'
+        : undefined;
+  const automatic =
+    tolerance === undefined || obstacle ? 1 : Math.min(Math.max(1, 1 / Math.min(...orders)), 5);
+  const grading = readNumber('grading', given.grading ?? automatic, 1, MAX_GRADING);
+  if (grading > 1 && obstacle)
+    throw failure('NOT_SUPPORTED', `A graded mesh does not go with ${obstacle}.`);
+
+  const list = Array.isArray(given.params) ? (given.params as unknown[]) : undefined;
+  checkSize(
+    'the solution',
+    (tolerance === undefined ? (steps + 1) * (list?.length ?? 1) : 1) * equations.length,
+  );
+  const reserved = stateScope('y', equations.length);
+  const sets = list
+    ? Array.from(list, (set, i) => readParams(`params[${i}]`, set, reserved))
+    : [readParams('params', given.params, reserved)];
+  const names = Object.keys(sets.at(0) ?? {}).sort();
+  const odd = sets.findIndex((set) => String(Object.keys(set).sort()) !== String(names));
+  if (odd >= 0)
+    throw failure(
+      'INVALID_SHAPE',
+      `Expected the names of params[0], ${names.join(', ')}, in params[${odd}].`,
+    );
+  if (sets.length === 0) throw failure('TOO_SHORT', 'Expected at least one set in params.');
+  const model = readModel(given, equations.length, names, SCHEMES[scheme].implicit);
+  return {
+    equations,
+    model,
+    span,
+    steps,
+    tolerance,
+    grading,
+    scheme,
+    sets,
+    sweep: list !== undefined,
+    backend,
+  };
+}

@@ -1,0 +1,84 @@
+import type { NdArray } from '../../core/arrays';
+import type { Order } from '../../core/order';
+import type { BackendType } from '../../core/settings';
+import type { Formula, Params } from '../arguments';
+
+export type OdeScheme =
+  'explicit-rectangle' | 'pece' | 'implicit-rectangle' | 'trapezoid' | 'bdf2' | 'l1';
+
+/** The array y is reused from call to call. */
+export type OdeFunction<Result> = (t: number, y: Float64Array, params: Params) => Result;
+
+/** A term coefficient·D^order y beside D^α y, of a lower order. */
+export interface OdeTerm {
+  order: number;
+  coefficient: number;
+  /** The index of its equation. The default is all of them. */
+  equation?: number;
+}
+
+/** D^α y + Σ terms = rhs(t, y), with Caputo derivatives from the start of the span. */
+export interface OdeProblem {
+  /** One order for all equations, or one for each. */
+  alpha: Order | ArrayLike<number>;
+  /** A function, or an expression for each equation in t, the params, and y or y1, y2, … */
+  rhs: OdeFunction<number | ArrayLike<number>> | Formula | readonly Formula[];
+  y0: number | ArrayLike<number>;
+  /** [y′(0), y″(0), …], each shaped like y0, up to the derivative below the highest order. */
+  initialDerivatives?: readonly (number | ArrayLike<number>)[];
+  terms?: readonly OdeTerm[];
+  tSpan: readonly [number, number];
+  /** Give one of these three. */
+  steps?: number;
+  step?: number;
+  tolerance?: number;
+  /** With `tolerance`, the most steps to try. The default is 2^20. */
+  maxSteps?: number;
+  /** The default is `'pece'`. */
+  scheme?: OdeScheme;
+  /** r ≥ 1 of the mesh t_n = start + span·(n/N)^r. The default is 1, or with `tolerance` 1/α. */
+  grading?: number;
+  /** ∂rhs_i/∂y_j for the implicit schemes, in rows. By default symbolic for expressions, else numeric. */
+  jacobian?:
+    | OdeFunction<number | ArrayLike<number> | ArrayLike<ArrayLike<number>>>
+    | Formula
+    | readonly (readonly Formula[])[]
+    | 'numeric';
+  /** The run stops where one of these changes sign. */
+  events?: readonly (OdeFunction<number> | string)[];
+  params?: Params;
+  backend?: BackendType;
+}
+
+/** The same problem for many sets of parameters. */
+export interface OdeSweep extends Omit<OdeProblem, 'params'> {
+  params: readonly Params[];
+}
+
+export interface OdeStats {
+  steps: number;
+  /** Of the right-hand side, those for a numeric Jacobian included. */
+  evaluations: number;
+  newtonIterations: number;
+  /** With `tolerance`: the largest error, in units of 1 + |y|. */
+  errorEstimate?: number;
+}
+
+export interface OdeSolution {
+  t: Float64Array;
+  /** [t.length, equations] */
+  y: NdArray;
+  stats: OdeStats;
+  /** Set if an event stopped the run. The last row is then at its time. */
+  event?: { index: number; t: number };
+}
+
+/** What a solver throws when it cannot go on. */
+export interface OdeError extends Error {
+  code: 'ERR_HPFRACC_BLOW_UP' | 'ERR_HPFRACC_NO_CONVERGENCE';
+  /** Where it failed, and the solution before that. */
+  time: number;
+  solution: OdeSolution;
+  /** In a sweep: the solutions of the sets before the one that failed. */
+  completed?: OdeSolution[];
+}
