@@ -11,6 +11,7 @@
         "native/addon/background.cpp",
         "native/kernels/batch.cpp",
         "native/kernels/ensemble_job.cpp",
+        "native/kernels/explicit_ode.cpp",
         "native/kernels/history_plan.cpp",
         "native/kernels/history_sum.cpp",
         "native/kernels/mittag_leffler/asymptotic.cpp",

@@ -18,7 +18,7 @@ export interface Timing {
   difference: number;
 }
 
-const BATCH_SECONDS = 0.04;
+const BATCH_SECONDS = 0.025;
 
 /** A contender in this process. `setUp` runs before each batch, and is not timed. */
 export function local(
@@ -62,7 +62,7 @@ async function batchSize(contender: Contender): Promise<number> {
 /** Times the contenders in turn, round after round, so that all meet the same noise. */
 export async function race(
   contenders: readonly Contender[],
-  roundCount: number = 7,
+  roundCount: number = 5,
 ): Promise<Timing[]> {
   const counts: number[] = [];
   for (const contender of contenders) counts.push(await batchSize(contender));

@@ -15,6 +15,8 @@ import { historyTargets } from './history-targets';
 
 const OPERATORS = { grunwald_letnikov: optimizedGrunwaldLetnikov, caputo: optimizedCaputo };
 const SIZES = [6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 22, 24].map((power) => 2 ** power);
+/** Beyond this, planning is no part of our time that could be measured, and the peers take minutes. */
+const FRESH_UP_TO = 2 ** 20;
 const ALPHA = 0.5;
 const STEP = 0.01;
 
@@ -60,7 +62,7 @@ async function run(work: Work, { peers, threadCounts }: SuiteContext): Promise<R
     return Math.sin(n * STEP) + 0.1 * Math.sin(n * (i + 1));
   });
   const contenders = threadCounts.map((threads) => ours(work, data, threads));
-  if (!work.fresh && work.series === 1 && work.length <= 2 ** 22) {
+  if (!work.fresh && work.series === 1 && work.length <= 2 ** 20) {
     contenders.push(
       ...threadCounts.map((threads) => ours(work, data, threads, { algorithm: 'fft' })),
     );
@@ -82,7 +84,7 @@ async function run(work: Work, { peers, threadCounts }: SuiteContext): Promise<R
       }
     }
   }
-  const timings = await race(contenders);
+  const timings = await race(contenders, work.length > 2 ** 20 ? 3 : undefined);
   await peers.clear();
   const reference = best(timings, 'scipy', 1);
   const checked = timings.filter(({ name }) => name.startsWith(OURS));
@@ -111,7 +113,9 @@ export const history: Suite = async (context) => {
   const results: Result[] = [];
   for (const definition of DEFINITIONS) {
     for (const fresh of [false, true]) {
-      const works: Work[] = SIZES.map((length) => ({ definition, fresh, length, series: 1 }));
+      const works: Work[] = SIZES.filter((length) => !fresh || length <= FRESH_UP_TO).map(
+        (length) => ({ definition, fresh, length, series: 1 }),
+      );
       if (!fresh) works.push({ definition, fresh, length: 4096, series: 256 });
       const table: Result[] = [];
       for (const work of works.filter(({ length, series }) => length * series <= context.maxSize)) {

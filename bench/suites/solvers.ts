@@ -58,7 +58,7 @@ async function ode({ peers }: SuiteContext, targets: Target[]): Promise<Timing[]
     solver('hpfracc, function', { rhs: brusselator }),
   ];
   const { alpha, steps, tSpan } = BRUSSELATOR;
-  for (const name of ['pycaputo', 'FDEint']) {
+  const peer = async (name: string): Promise<void> => {
     contenders.push({
       name,
       threads: 1,
@@ -68,7 +68,13 @@ async function ode({ peers }: SuiteContext, targets: Target[]): Promise<Timing[]
         end: tSpan[1],
       })),
     });
-  }
+  };
+  await peer('pycaputo');
+  await peer('FDEint').catch((error: unknown) => {
+    console.log(
+      `\nFDEint did not run: ${String(error)}. It brings 6 GB of PyTorch, so it is left to you: bench/.venv/bin/pip install FDEint==0.1.2`,
+    );
+  });
   const timings = await compare('Brusselator, pece, 8,192 steps', contenders, steps, 1e-6);
   [1000, 200].forEach((limit, i) => {
     targets.push({

@@ -87,6 +87,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exportKernel<readExponentialJob, exponentialSum>(exports, "exponentialSum",
                                                    "startExponentialSum");
   exportKernel<readEnsembleJob, runEnsemble>(exports, "ensemble", "startEnsemble");
+  exportKernel<readExplicitOdeJob, explicitOde>(exports, "explicitOde", "startExplicitOde");
   exportKernel<readHartleyJob, hartleyTransform>(exports, "hartley", "startHartley");
   exports.Set("resumeSum", Napi::Function::New<guarded<runNow<readStreamJob, resumeSum>>>(env));
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));

@@ -4,6 +4,7 @@
 // yet.
 
 #include "addon/arguments.h"
+#include "kernels/explicit_ode.h"
 #include "kernels/exponential_sum.h"
 #include "kernels/hartley_transform.h"
 #include "kernels/history_sum.h"
@@ -57,6 +58,15 @@ inline EnsembleJob readEnsembleJob(Arguments& arguments) {
           .samples = arguments.doubles("samples"),
           .failures = arguments.doubles("failures"),
           .statistics = arguments.doubles("statistics")};
+}
+
+inline ExplicitOdeJob readExplicitOdeJob(Arguments& arguments) {
+  return {.plan = ExplicitOdePlan(arguments.doubles("plan")),
+          .program = Program(arguments.doubles("program")),
+          .parameters = arguments.doubles("parameters"),
+          .last = arguments.integer("last", 0, kMaxLength),
+          .values = arguments.doubles("values"),
+          .state = arguments.doubles("state")};
 }
 
 inline HartleyJob readHartleyJob(Arguments& arguments) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -36,6 +39,60 @@ enum class Operation : std::uint8_t {
   kAcos,
   kAtan
 };
+
+inline double scalarOperation(Operation operation, double a, double b) {
+  constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+  switch (operation) {
+    case Operation::kAdd:
+      return a + b;
+    case Operation::kSubtract:
+      return a - b;
+    case Operation::kMultiply:
+      return a * b;
+    case Operation::kDivide:
+      return a / b;
+    case Operation::kMin:
+      return std::isunordered(a, b) ? kNaN : std::min(a, b);
+    case Operation::kMax:
+      return std::isunordered(a, b) ? kNaN : std::max(a, b);
+    case Operation::kLess:
+      return std::isunordered(a, b) ? kNaN : static_cast<double>(a < b);
+    case Operation::kWhen:
+      return a == 0 ? 0 : std::isnan(a) ? kNaN : b;
+    case Operation::kAbs:
+      return std::abs(a);
+    case Operation::kSqrt:
+      return std::sqrt(a);
+    case Operation::kPow:
+      return std::pow(a, b);
+    case Operation::kExp:
+      return std::exp(a);
+    case Operation::kLog:
+      return std::log(a);
+    case Operation::kSin:
+      return std::sin(a);
+    case Operation::kCos:
+      return std::cos(a);
+    case Operation::kFloor:
+      return std::floor(a);
+    case Operation::kExpm1:
+      return std::expm1(a);
+    case Operation::kLog1p:
+      return std::log1p(a);
+    case Operation::kSinh:
+      return std::sinh(a);
+    case Operation::kCosh:
+      return std::cosh(a);
+    case Operation::kTanh:
+      return std::tanh(a);
+    case Operation::kAsin:
+      return std::asin(a);
+    case Operation::kAcos:
+      return std::acos(a);
+    default:
+      return std::atan(a);
+  }
+}
 
 struct Instruction {
   Operation operation;

@@ -1,6 +1,7 @@
 import type { ComplexArrays } from '../core/complex';
 import { either, type Steps } from '../core/steps';
 import type { EnsembleJob } from './ensemble-job';
+import type { ExplicitOdeJob } from './explicit-ode-job';
 import type { ExponentialPlan } from './exponential-plan';
 import type { HartleyPlan } from './hartley-plan';
 import type { HistoryPlan } from './history-plan';
@@ -85,6 +86,9 @@ export interface Kernels {
 
   /** Gives whether every path stayed finite. What a failed path leaves in the results is arbitrary. */
   readonly ensemble: Kernel<EnsembleJob>;
+
+  /** Gives whether the solution stayed finite. Without it, a solver takes the steps by itself. */
+  readonly explicitOde?: Kernel<ExplicitOdeJob>;
 }
 
 export function perform<Job>(kernel: Kernel<Job>, job: Job): Steps<boolean> {

@@ -1,4 +1,9 @@
-import { createFractionalDerivative, mittagLeffler } from '../../src';
+import {
+  createFractionalDerivative,
+  mittagLeffler,
+  solveFractionalOde,
+  solveFractionalSde,
+} from '../../src';
 import { NativeKernels } from '../../src/backends/native/kernels';
 import { requireBackend } from '../../src/backends/select';
 import { runToEnd } from '../../src/core/steps';
@@ -70,8 +75,8 @@ test('the other entry points refuse each argument that is missing or cut short',
     ),
   });
   const backend = requireBackend('native');
-  const spies = ['exponentialSum', 'hartley', 'mittagLeffler'].map((name) =>
-    jest.spyOn(backend[name], 'run').mockImplementation(kernels[name].run),
+  const spies = ['exponentialSum', 'hartley', 'mittagLeffler', 'ensemble', 'explicitOde'].map(
+    (name) => jest.spyOn(backend[name], 'run').mockImplementation(kernels[name].run),
   );
   spies.push(jest.spyOn(backend, 'resumeSum').mockImplementation((job) => kernels.resumeSum(job)));
   const options = { backend: 'native' };
@@ -80,9 +85,12 @@ test('the other entry points refuse each argument that is missing or cut short',
   op.compute([1, 2, 3], 1, { boundary: 'periodic' });
   op.stream({ step: 1 }).push([1, 2, 3]);
   mittagLeffler(noise(9999), 0.5, 1, options);
+  const problem = { ...options, alpha: 0.8, tSpan: [0, 1], steps: 9, params: { a: 1 } };
+  solveFractionalOde({ ...problem, rhs: '-y', y0: 1 });
+  solveFractionalSde({ ...problem, drift: '-x', diffusion: 1, x0: 1, paths: 3, keepPaths: true });
   for (const each of spies) each.mockRestore();
 
-  expect(new Set(calls.map(([name]) => name)).size).toBe(4);
+  expect(new Set(calls.map(([name]) => name)).size).toBe(6);
   for (const [name, args] of calls) {
     args.forEach((value, i) => {
       const wrong = value?.subarray ? ['x', value.subarray(0, -1)] : ['x'];

@@ -2,9 +2,13 @@
 // each plan are random, and the expected values come from the plan's definition in long double.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
+#include <numbers>
+#include <numeric>
 #include <vector>
 
 #include "kernels/history_sum.h"
@@ -177,7 +181,60 @@ bool resumes(const Case& test, const KernelTable& kernels) {
                                       [](double a, double b) { return std::abs(a - b) < 1e-11; });
 }
 
+// The normal number of a step, from Philox4x32-10 as its authors define it.
+double normalAt(std::uint32_t seed, std::uint32_t path, std::uint32_t step) {
+  std::array<std::uint64_t, 4> c{step / 2, 0, path, 0};
+  for (std::uint32_t round = 0; round < 10; ++round) {
+    const std::uint64_t first = c[0] * 0xd2511f53;
+    const std::uint64_t second = c[2] * 0xcd9e8d57;
+    const std::array<std::uint32_t, 2> key{seed + round * 0x9e3779b9, round * 0xbb67ae85};
+    c = {(second >> 32) ^ c[1] ^ key[0], second & 0xffffffff, (first >> 32) ^ c[3] ^ key[1],
+         first & 0xffffffff};
+  }
+  const auto uniform = [&c](std::size_t i) {
+    return (static_cast<double>((c[i] << 20) | (c[i + 1] >> 12)) + 0.5) * 0x1p-52;
+  };
+  const double angle = 2 * std::numbers::pi * uniform(2);
+  return std::sqrt(-2 * std::log(uniform(0))) * (step % 2 == 0 ? std::cos(angle) : std::sin(angle));
+}
+
+// With the drift sin ΔW and the shock ΔW from the second step on, a path is one history sum.
+bool ensembleSums(std::size_t steps, const KernelTable& kernels) {
+  constexpr std::uint32_t kPaths = 70;
+  const Values weights = randomPlan({Algorithm::kMultipole, 12, steps, 0}, steps);
+  Values packed{1, 0, 1, static_cast<double>(steps),         0, 1,
+                7, 1, 1, static_cast<double>(weights.size())};
+  packed.insert(packed.end(), weights.begin(), weights.end());
+  packed.insert(packed.end(), {0, 0});
+  const auto code = [](Operation operation) { return static_cast<double>(operation); };
+  const Values program{3, 0, 2, code(Operation::kWhen), 0, 2, code(Operation::kSin), 3, 3, 2, 4, 3};
+  Values final(kPaths);
+  Values samples(kPaths * (steps + 1));
+  Values failures(kPaths);
+  Values statistics(2 * steps + 3);
+  const EnsembleJob job{
+      EnsemblePlan(packed), Program(program), 0, {}, final, samples, failures, statistics};
+  job.check();
+  poisonScratch();
+  const auto pool = ThreadPool::shared();
+  bool passed = kernels.ensemble(job, {.pool = pool.get(), .threads = 3});
+
+  Values source(steps);
+  for (std::uint32_t n = 1; n < steps; ++n)
+    source[n] = normalAt(7, kPaths - 1, n) + std::sin(normalAt(7, kPaths - 1, n));
+  const Exact expected =
+      expectedSums(Series(HistoryPlan(weights), source.data(), nullptr, steps, 1));
+  for (std::size_t n = 0; n < steps; ++n)
+    passed &= std::abs(samples[samples.size() - steps + n] - expected[n]) < 1e-11;
+  const double mean = std::accumulate(final.begin(), final.end(), 0.0) / kPaths;
+  return passed && std::abs(statistics[2 * steps + 1] - mean) < 1e-12;
+}
+
 void runAll(Tally& tally) {
+  for (const KernelTable* kernels : supportedKernels()) {
+    for (const std::size_t steps : {1, 33, 64, 65, 257, 1000})
+      tally.check(ensembleSums(steps, *kernels), "ensemble", steps);
+  }
   for (const std::size_t length : {3, 33, 64, 65, 129, 300, 512, 1025, 4096, 4099, 8192, 41003}) {
     tally.check(passes({Algorithm::kDirect, 0, length, length % 3}), "direct", length);
     tally.check(passes({Algorithm::kFft, 0, length, (length + 1) % 3}), "fft", length);

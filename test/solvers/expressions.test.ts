@@ -41,6 +41,25 @@ function valuesOf(formula) {
   return final.data.filter((_, i) => i % 2 === 1);
 }
 
+/** The ODE kernel has an interpreter of its own. */
+function checkInOde(formula, x, truth) {
+  const solve = () =>
+    solveFractionalOde({
+      alpha: 1,
+      rhs: formula,
+      y0: 0,
+      tSpan: [0, 1],
+      steps: 1,
+      scheme: 'explicit-rectangle',
+      params: { x, θ: 3 },
+    });
+  if (Number.isFinite(truth))
+    expect(Math.abs(solve().y.data[1] - truth)).toBeLessThanOrEqual(
+      1e-14 * Math.abs(truth) + 1e-322,
+    );
+  else expect(solve).toThrow(failure('BLOW_UP', 't = 0'));
+}
+
 const PLAIN =
   'abs sqrt exp log sin cos tan floor ceil sign expm1 log1p sinh cosh tanh asin acos atan'.split(
     ' ',
@@ -67,6 +86,7 @@ onEachTarget(() => {
   ])('%s', (formula, expected) => {
     valuesOf(formula).forEach((value, i) => {
       const truth = expected(POINTS[i]);
+      if (i < 20) checkInOde(formula, POINTS[i], truth);
       if (!Number.isFinite(truth)) expect(value).toBeNaN();
       else expect(Math.abs(value - truth)).toBeLessThanOrEqual(1e-14 * Math.abs(truth) + 1e-322);
     });

@@ -346,7 +346,7 @@ test('many sets of parameters give what each gives alone', () => {
 });
 
 test('the async twin gives the same, reports progress, and can be aborted', async () => {
-  const [problem, seen] = [{ ...relaxation, steps: 20000 }, []];
+  const [problem, seen] = [{ ...relaxation, steps: 200000 }, []];
   expectSameBits(
     (await solveFractionalOdeAsync(problem, { onProgress: (done) => seen.push(done) })).y.data,
     solve(problem).y.data,

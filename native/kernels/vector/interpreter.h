@@ -7,41 +7,6 @@
 namespace hpfracc {
 namespace {
 
-// Lanes outside a vector function's range, and rarer functions, go through the C library. So a
-// path's result never depends on its neighbours.
-inline double scalarOperation(Operation operation, double a, double b) {
-  switch (operation) {
-    case Operation::kPow:
-      return std::pow(a, b);
-    case Operation::kExp:
-      return std::exp(a);
-    case Operation::kLog:
-      return std::log(a);
-    case Operation::kSin:
-      return std::sin(a);
-    case Operation::kCos:
-      return std::cos(a);
-    case Operation::kFloor:
-      return std::floor(a);
-    case Operation::kExpm1:
-      return std::expm1(a);
-    case Operation::kLog1p:
-      return std::log1p(a);
-    case Operation::kSinh:
-      return std::sinh(a);
-    case Operation::kCosh:
-      return std::cosh(a);
-    case Operation::kTanh:
-      return std::tanh(a);
-    case Operation::kAsin:
-      return std::asin(a);
-    case Operation::kAcos:
-      return std::acos(a);
-    default:
-      return std::atan(a);
-  }
-}
-
 // A result, and for an operation with a range the lanes in which it is right.
 struct Guarded {
   Vec value;
@@ -96,6 +61,8 @@ HPFRACC_INLINE Guarded operate(Vec a, Vec b) {
   return {Vec{}, Vec{}};
 }
 
+// Lanes outside a vector function's range, and rarer functions, go through the C library. So a
+// path's result never depends on its neighbours.
 template <Operation Op>
 void applyTo(const double* a, const double* b, double* to) {
   constexpr bool kGuarded = Op == Operation::kPow || Op >= Operation::kExp;

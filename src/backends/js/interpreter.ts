@@ -21,6 +21,10 @@ export class Interpreter {
   }
 
   run(): void {
+    if (this.width === 1) {
+      this.runOne();
+      return;
+    }
     const { registers: r, width } = this;
     const { code } = this.program;
     for (let at = 0, to = this.first; at < code.length; at += 3) {
@@ -58,6 +62,23 @@ export class Interpreter {
     for (let i = 0; i < outputs.length; i++) {
       for (let lane = 0; lane < width; lane++)
         to[i * width + lane] = registers[outputs[i] * width + lane];
+    }
+  }
+
+  /** Without the inner loops, which would be most of the time of an ODE's step. */
+  private runOne(): void {
+    const {
+      registers: r,
+      program: { code },
+    } = this;
+    for (let at = 0, to = this.first; at < code.length; at += 3, to++) {
+      const operation = code[at];
+      const a = r[code[at + 1]];
+      const b = r[code[at + 2]];
+      if (operation === 2) r[to] = a * b;
+      else if (operation === 0) r[to] = a + b;
+      else if (operation === 1) r[to] = a - b;
+      else r[to] = FUNCTIONS[operation](a, b);
     }
   }
 }

@@ -44,6 +44,15 @@ export interface KernelArguments {
     statistics: Doubles,
     ...Where,
   ];
+  explicitOde: [
+    plan: Doubles,
+    program: Doubles,
+    parameters: Doubles,
+    last: number,
+    values: Doubles,
+    state: Doubles,
+    ...Where,
+  ];
   hartley: [plan: Doubles, ...BatchArguments, ...SpectrumArguments, ...Where];
   mittagLeffler: [
     plan: Doubles,

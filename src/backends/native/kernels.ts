@@ -3,6 +3,7 @@ import { allocate } from '../../core/memory';
 import { type InstructionSet, settings } from '../../core/settings';
 import { packProgram } from '../bytecode';
 import { type EnsembleJob, packEnsemblePlan } from '../ensemble-job';
+import type { ExplicitOdeJob } from '../explicit-ode-job';
 import { packExponentialPlan } from '../exponential-plan';
 import type {
   ExponentialJob,
@@ -28,6 +29,7 @@ export class NativeKernels implements Kernels {
   readonly historySum: Kernel<HistoryJob>;
   readonly exponentialSum: Kernel<ExponentialJob>;
   readonly ensemble: Kernel<EnsembleJob>;
+  readonly explicitOde: Kernel<ExplicitOdeJob>;
   readonly hartley: Kernel<HartleyJob>;
   readonly mittagLeffler: Kernel<MittagLefflerJob>;
 
@@ -63,6 +65,26 @@ export class NativeKernels implements Kernels {
         job.samples,
         job.failures,
         job.statistics,
+        ...this.where(),
+      ],
+    );
+    this.explicitOde = this.kernel(
+      addon.explicitOde,
+      addon.startExplicitOde,
+      ({
+        plan,
+        program,
+        parameters,
+        last,
+        values,
+        state,
+      }: ExplicitOdeJob): KernelArguments['explicitOde'] => [
+        plan,
+        program,
+        parameters,
+        last,
+        values,
+        state,
         ...this.where(),
       ],
     );

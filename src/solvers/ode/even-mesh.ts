@@ -1,5 +1,9 @@
+import type { ExplicitEquation } from '../../backends/explicit-ode-job';
 import type { Kernels } from '../../backends/kernels';
 import { OnlineSum } from '../../backends/online-sum';
+import { cached } from '../../core/cache';
+import { allocate } from '../../core/memory';
+import { inPieces, type Steps } from '../../core/steps';
 import type { Recipe } from '../../operators/definition';
 import type { HistoryScheme, LagFunction } from '../../operators/history/scheme';
 import { stepFactor } from '../../operators/history/sum';
@@ -90,6 +94,26 @@ class EvenMemory implements Memory {
   record(value: number): void {
     this.history = this.sum.push(value);
   }
+}
+
+/** What the kernel for the explicit schemes needs of the rule 'line'. */
+export function* correctorFor(order: number, steps: number): Steps<ExplicitEquation['corrector']> {
+  const { weight, ofFirst = (): number => 0 } = IMPLICIT.line(order);
+  const { first } = yield* cached(`first weights ${order} ${steps}`, function* (): Steps<{
+    first: Float64Array;
+    bytes: number;
+  }> {
+    const values = allocate(steps + 1);
+    yield* inPieces(steps + 1, (begin, end) => {
+      for (let n = begin; n < end; n++) values[n] = ofFirst(n);
+    });
+    return { first: values, bytes: values.byteLength };
+  });
+  return {
+    plan: onlinePlan(HISTORIES.get('line') as Recipe['build'], order, steps),
+    latest: weight(0),
+    first,
+  };
 }
 
 export function evenMesh(span: number, steps: number, kernels: Kernels): Mesh {

@@ -1,9 +1,10 @@
 import { runToEnd, type Steps } from '../../core/steps';
 import type { AsyncControl } from '../arguments';
 import { type Progress, runWithControl } from '../progress';
-import { Discretisation, isOdeError, march } from './march';
+import { isOdeError } from './outcome';
 import { type Ode, readOde } from './problem';
 import { refine } from './refine';
+import { type Solver, solverFor } from './solver';
 import type { OdeProblem, OdeSolution, OdeSweep } from './types';
 
 function* solveAll(ode: Ode, onProgress?: Progress): Steps<OdeSolution | OdeSolution[]> {
@@ -14,15 +15,12 @@ function* solveAll(ode: Ode, onProgress?: Progress): Steps<OdeSolution | OdeSolu
     ((fraction: number): void => {
       onProgress((solutions.length + fraction) / sets.length);
     });
-  let shared: Discretisation | undefined;
+  const solve: Solver =
+    tolerance === undefined
+      ? yield* solverFor(ode, ode.steps)
+      : (params, progress): Steps<OdeSolution> => refine(ode, tolerance, params, progress);
   try {
-    for (const params of sets) {
-      solutions.push(
-        yield* tolerance === undefined
-          ? march((shared ??= new Discretisation(ode, ode.steps)), params, report)
-          : refine(ode, tolerance, params, report),
-      );
-    }
+    for (const params of sets) solutions.push(yield* solve(params, report));
   } catch (error) {
     if (sweep && isOdeError(error))
       Object.assign(error, {
@@ -48,7 +46,7 @@ export function solveFractionalOde(problem: OdeProblem | OdeSweep): OdeSolution 
 }
 
 /**
- * As `solveFractionalOde`, in slices that leave the event loop free.
+ * As `solveFractionalOde`, but leaves the event loop free.
  *
  * @example
  * await solveFractionalOdeAsync(problem, { signal, onProgress: console.log });

@@ -1,5 +1,4 @@
 import { selectKernels } from '../../backends/select';
-import { failure } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
 import type { Params } from '../arguments';
@@ -10,9 +9,10 @@ import { gradedMesh } from './graded-mesh';
 import type { Mesh } from './memory';
 import type { Evaluate } from './model';
 import { allFinite, Newton } from './newton';
+import { odeError, solutionOf } from './outcome';
 import type { Ode } from './problem';
 import { SCHEMES } from './schemes';
-import type { OdeError, OdeSolution } from './types';
+import type { OdeSolution } from './types';
 
 /** A problem on one mesh, for any number of runs in turn. */
 export class Discretisation {
@@ -88,13 +88,7 @@ class Run {
         : undefined;
 
     if (!SCHEMES[scheme].skipsFirst) this.rhs(span.start, this.y, this.f);
-    if (!allFinite(this.f))
-      throw this.fail(
-        'BLOW_UP',
-        span.start,
-        'The right-hand side is not finite',
-        'The schemes "implicit-rectangle" and "l1" do not use it there.',
-      );
+    if (!allFinite(this.f)) throw odeError('start', span.start, this.solution());
     for (const all of [forms, predictors])
       all.forEach((form, i) => {
         form.start(this.f[i]);
@@ -135,23 +129,9 @@ class Run {
   }
 
   solution(): OdeSolution {
-    const {
-      n,
-      times,
-      values,
-      y: { length },
-      evaluations,
-      event,
-    } = this;
-    const cut = (array: Float64Array, count: number): Float64Array =>
-      count < array.length ? array.slice(0, count) : array;
+    const { n, evaluations, event } = this;
     const stats = { steps: n, evaluations, newtonIterations: this.newton?.iterations ?? 0 };
-    return {
-      t: cut(times, n + 1),
-      y: { data: cut(values, (n + 1) * length), shape: [n + 1, length] },
-      stats,
-      ...(event && { event }),
-    };
+    return { ...solutionOf(this.times, this.values, stats), ...(event && { event }) };
   }
 
   private solveStep(n: number, t: number): void {
@@ -164,12 +144,7 @@ class Run {
     for (let i = 0; i < y.length; i++) forms[i].prepare(n);
     if (newton) {
       if (newton.solve(t, y, f)) return;
-      throw this.fail(
-        'NO_CONVERGENCE',
-        t,
-        "Newton's method does not converge",
-        'The solution may blow up there. If not, take more steps, or check the Jacobian.',
-      );
+      throw odeError('newton', t, this.solution());
     }
     if (predictors.length > 0) {
       for (let i = 0; i < y.length; i++) {
@@ -181,24 +156,7 @@ class Run {
     for (let i = 0; i < y.length; i++) y[i] = forms[i].known + forms[i].weight * f[i];
     if (allFinite(y)) this.rhs(t, y, f);
     if (allFinite(y) && allFinite(f)) return;
-    throw this.fail(
-      'BLOW_UP',
-      t,
-      'The solution or its right-hand side is not finite',
-      'If the true solution is, take more steps, or an implicit scheme such as "trapezoid".',
-    );
-  }
-
-  private fail(
-    kind: 'BLOW_UP' | 'NO_CONVERGENCE',
-    time: number,
-    what: string,
-    advice: string,
-  ): OdeError {
-    return Object.assign(failure(kind, `${what} at t = ${time}. ${advice}`), {
-      time,
-      solution: this.solution(),
-    }) as OdeError;
+    throw odeError('blowUp', t, this.solution());
   }
 }
 
@@ -219,10 +177,4 @@ export function* march(
     yield;
   }
   return run.solution();
-}
-
-const SOLVER_CODES = ['ERR_HPFRACC_BLOW_UP', 'ERR_HPFRACC_NO_CONVERGENCE'];
-
-export function isOdeError(error: unknown): error is OdeError {
-  return SOLVER_CODES.includes((error as Partial<OdeError> | undefined)?.code ?? '');
 }

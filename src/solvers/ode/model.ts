@@ -1,3 +1,4 @@
+import type { Program } from '../../backends/bytecode';
 import { Interpreter } from '../../backends/js/interpreter';
 import { isArrayLike } from '../../core/arrays';
 import { unexpected } from '../../core/errors';
@@ -10,7 +11,8 @@ import type { OdeFunction } from './types';
 /** Writes a function of the time and the state. */
 export type Evaluate = (t: number, y: Float64Array, to: Float64Array) => void;
 
-type Unbound = (params: Params) => Evaluate;
+/** For expressions it has their program too, and the names of the parameters in the order of its inputs. */
+type Unbound = ((params: Params) => Evaluate) & { program?: Program; names?: readonly string[] };
 
 export interface Model {
   readonly rhs: Unbound;
@@ -89,7 +91,7 @@ class Formulas {
   private ofValues(values: readonly Value[]): Unbound {
     const { dimension, names } = this;
     const program = this.builder.build(values);
-    return (params) => {
+    const bind: Unbound = (params) => {
       const interpreter = new Interpreter(program, 1);
       const { registers } = interpreter;
       registers.set(
@@ -103,6 +105,7 @@ class Formulas {
         interpreter.read(to);
       };
     };
+    return Object.assign(bind, { program, names });
   }
 }
 

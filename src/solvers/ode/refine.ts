@@ -2,8 +2,9 @@ import { failure } from '../../core/errors';
 import { MAX_VALUES } from '../../core/limits';
 import { inPieces, type Steps } from '../../core/steps';
 import type { Params } from '../arguments';
-import { Discretisation, isOdeError, march } from './march';
+import { isOdeError } from './outcome';
 import type { Ode } from './problem';
+import { solverFor } from './solver';
 import type { OdeSolution } from './types';
 
 const FIRST_STEPS = 64;
@@ -46,8 +47,8 @@ export function* refine(
     const last = 2 * steps > most;
     const previous = coarse;
     try {
-      coarse = yield* march(
-        new Discretisation(ode, steps),
+      const solve = yield* solverFor(ode, steps);
+      coarse = yield* solve(
         params,
         onProgress &&
           ((done): void => {

@@ -1,0 +1,85 @@
+import { type ExplicitEquation, packExplicitOde } from '../../backends/explicit-ode-job';
+import { perform } from '../../backends/kernels';
+import { selectKernels } from '../../backends/select';
+import type { Steps } from '../../core/steps';
+import { stepFactor } from '../../operators/history/sum';
+import { meshTimes, type Params } from '../arguments';
+import type { Progress } from '../progress';
+import { leftRectangles, onlinePlan } from '../weights';
+import { correctorFor } from './even-mesh';
+import { Discretisation, march } from './march';
+import { odeError, solutionOf } from './outcome';
+import type { Ode } from './problem';
+import { SCHEMES } from './schemes';
+import type { OdeSolution } from './types';
+
+export type Solver = (params: Params, onProgress?: Progress) => Steps<OdeSolution>;
+
+/** Values in one kernel call: a millisecond or two between reports. */
+const BATCH_SIZE = 2 ** 14;
+
+/** Undefined unless the backend has a kernel for the whole of this problem. */
+function* kernelSolver(ode: Ode, steps: number): Steps<Solver | undefined> {
+  const {
+    model: {
+      rhs: { program, names = [] },
+      events,
+    },
+    span,
+    equations,
+  } = ode;
+  const kernels = selectKernels(ode.backend, 'historySum', steps);
+  const { explicitOde } = kernels;
+  const { implicit, predictor } = SCHEMES[ode.scheme];
+  const plain =
+    !implicit &&
+    ode.grading === 1 &&
+    events.length === 0 &&
+    equations.every(({ terms }) => terms.length === 0);
+  if (!explicitOde || !program || !plain) return undefined;
+
+  const byOrder = new Map<number, Omit<ExplicitEquation, 'initial'>>();
+  for (const alpha of new Set(equations.map((equation) => equation.alpha))) {
+    const corrector = predictor ? yield* correctorFor(alpha, steps) : undefined;
+    byOrder.set(alpha, {
+      scale: stepFactor((span.end - span.start) / steps, alpha),
+      predictor: onlinePlan(leftRectangles, alpha, steps),
+      corrector,
+    });
+  }
+  const all = equations.map(
+    ({ alpha, initial }) => ({ ...byOrder.get(alpha), initial }) as ExplicitEquation,
+  );
+  const { stateLength, ...packed } = packExplicitOde(all, program, steps, span.start, span.end);
+
+  return function* (params, onProgress): Steps<OdeSolution> {
+    const times = meshTimes(span, steps);
+    const [values, state] = [
+      kernels.allocate(times.length * all.length),
+      new Float64Array(stateLength),
+    ];
+    const parameters = Float64Array.from(names, (name) => params[name]);
+    let finite = true;
+    while (finite && state[0] <= steps) {
+      const last = Math.min(steps, state[0] + Math.ceil(BATCH_SIZE / all.length));
+      finite = yield* perform(explicitOde, { ...packed, parameters, last, values, state });
+      onProgress?.(last / steps);
+    }
+    const done = Math.max(0, state[0] - 1);
+    const solution = solutionOf(times, values, {
+      steps: done,
+      evaluations: 1 + done * (predictor ? 2 : 1),
+      newtonIterations: 0,
+    });
+    if (finite) return solution;
+    throw odeError(state[0] === 0 ? 'start' : 'blowUp', times[state[0]], solution);
+  };
+}
+
+/** A solver for this many steps, for any number of runs in turn. */
+export function* solverFor(ode: Ode, steps: number): Steps<Solver> {
+  const whole = yield* kernelSolver(ode, steps);
+  if (whole) return whole;
+  const problem = new Discretisation(ode, steps);
+  return (params, onProgress) => march(problem, params, onProgress);
+}
