@@ -94,9 +94,9 @@ class Stepper {
 
   void evaluate() {
     const Program& program = job_.program;
-    double* to = registers_.data() + program.registers - program.code.size();
+    std::size_t to = program.registers - program.code.size();
     for (const auto& [operation, a, b] : program.code)
-      *to++ = scalarOperation(operation, registers_[a], registers_[b]);
+      registers_[to++] = scalarOperation(operation, registers_[a], registers_[b]);
     for (std::size_t i = 0; i < count_; ++i) f_[i] = registers_[program.outputs[i]];
   }
 

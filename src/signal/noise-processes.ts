@@ -158,7 +158,9 @@ function fbm(hurst: number): Sampler {
         some,
         length,
         kernels,
-        () => (normal, k) => scale * roots[k] * normal,
+        () =>
+          (normal, k): number =>
+            scale * roots[k] * normal,
       );
       const series = yield* hartley(kernels, { length, stride: noises }, weighted);
       yield* copySamples(

@@ -234,6 +234,14 @@ test.each([
   );
 });
 
+test('far from 0, the spectral scheme is as accurate as the points are', () => {
+  const result = derivative('caputo', 0.5, { scheme: 'spectral' }).compute(
+    (s) => Math.sin(s - 1e6),
+    [1e6, 1e6 + 1],
+  );
+  expectClose(result[1], 0.8460567867241529, 1e-9);
+});
+
 const [t, samples] = [linspace(0, 1, 9), noise(9)];
 const spectral = (f, options = {}) =>
   derivative('caputo', 0.5, { scheme: 'spectral', ...options }).compute(f, t);

@@ -197,6 +197,10 @@ onEachTarget(() => {
     );
   });
 
+  test('a variance too large for float64 is infinite', () => {
+    expect(solve({ ...linear, diffusion: 1e200, paths: 40 }).variance.data.at(-1)).toBe(Infinity);
+  });
+
   test('any split of the paths gives the same bits, and the JS backend the same to 1e-9', () => {
     const problem = {
       ...linear,
@@ -319,6 +323,7 @@ const pair = { x0: [1, 1], drift: 0, diffusion: 1 };
 test.each([
   [{ alpha: 0.5 }, 'INVALID_ORDER', 'noiseOrder: 1'],
   [{ noiseOrder: 2.5 }, 'INVALID_ORDER', 'noiseOrder'],
+  [{ x0: 1e308, drift: 0, diffusion: 0, paths: 9, backend: 'native' }, 'OVERFLOW', 'The mean'],
   [{ paths: 0 }, 'INVALID_VALUE', 'paths'],
   [{ seed: -1 }, 'INVALID_VALUE', 'seed'],
   [{ paths: 1e7, keepPaths: true }, 'TOO_LARGE', '"every"'],

@@ -25,7 +25,7 @@ HPFRACC_INLINE Vec nearestWhole(Vec a) { return a + kRounder - kRounder; }
 
 // Coefficient k is sign^k / (first + k·step), or with `Factorials` sign^k / (first + k·step)!.
 template <std::size_t Count, bool Factorials>
-consteval std::array<double, Count> taylor(double sign, std::size_t first, std::size_t step) {
+constexpr std::array<double, Count> taylor(double sign, std::size_t first, std::size_t step) {
   std::array<double, Count> coefficients{};
   for (std::size_t k = 0; k < Count; ++k) {
     const std::size_t last = first + k * step;

@@ -79,7 +79,7 @@ void applyTo(const double* a, const double* b, double* to) {
 }
 
 template <std::size_t... Codes>
-consteval auto operationTable(std::index_sequence<Codes...>) {
+constexpr auto operationTable(std::index_sequence<Codes...>) {
   return std::array{&applyTo<static_cast<Operation>(Codes)>...};
 }
 
@@ -87,11 +87,11 @@ consteval auto operationTable(std::index_sequence<Codes...>) {
 inline void runProgram(const Program& program, double* registers) {
   static constexpr auto kOperations =
       operationTable(std::make_index_sequence<static_cast<std::size_t>(Operation::kAtan) + 1>());
-  double* to = registers + (program.registers - program.code.size()) * kPathBlock;
+  std::size_t to = program.registers - program.code.size();
   for (const auto& [operation, a, b] : program.code) {
-    kOperations[static_cast<std::size_t>(operation)](registers + a * kPathBlock,
-                                                     registers + b * kPathBlock, to);
-    to += kPathBlock;
+    kOperations[static_cast<std::size_t>(operation)](
+        registers + a * kPathBlock, registers + b * kPathBlock, registers + to * kPathBlock);
+    ++to;
   }
 }
 

@@ -91,7 +91,7 @@ class Tile {
 };
 
 // The columns of a tile: as many as divide `width` and leave registers for four rows.
-consteval std::size_t tileColumns(std::size_t width) {
+constexpr std::size_t tileColumns(std::size_t width) {
   const std::size_t most = (kRegisters - 1) / 5 * kLanes;
   if (width <= most) return width;
   std::size_t columns = most;
@@ -100,7 +100,7 @@ consteval std::size_t tileColumns(std::size_t width) {
 }
 
 // Eight independent sums keep the multiply-add units busy, and more rows save loads.
-consteval std::size_t tileRows(std::size_t columns) {
+constexpr std::size_t tileRows(std::size_t columns) {
   const std::size_t vectors = (columns + kLanes - 1) / kLanes;
   return vectors * 9 < kRegisters ? 8 : 4;
 }

@@ -75,9 +75,14 @@ function* interpolate(f: RealFunction, count: number): Steps<number[]> {
 
 /**
  * The Chebyshev series of f on [−1, 1], cut where it meets the rounding noise of f. It is checked at
- * some of the `points`, in case a narrow feature falls between the samples.
+ * some of the `points`, in case a narrow feature falls between the samples. The points of f are
+ * rounded `coarseness` times more than those of [−1, 1].
  */
-export function* approximate(f: RealFunction, points: Float64Array): Steps<number[]> {
+export function* approximate(
+  f: RealFunction,
+  points: Float64Array,
+  coarseness: number,
+): Steps<number[]> {
   const stride = Math.ceil(points.length / CHECKED_POINTS);
   const checks = [...points.filter((_, i) => i % stride === 0)].map((x) => [x, f(x)]);
   for (let count = FIRST_SAMPLES; count <= MAX_SAMPLES; count *= 2) {
@@ -93,10 +98,12 @@ export function* approximate(f: RealFunction, points: Float64Array): Steps<numbe
           sizes.findLastIndex((value) => value > 2 * noise),
         ),
     );
-    const resolved = noise <= 1e-14 * size && kept.length <= count / 4;
+    const resolved = noise <= 1e-14 * coarseness * size && kept.length <= count / 4;
     if (
       resolved &&
-      checks.every(([x, y]) => Math.abs(evaluateChebyshev(kept, x) - y) <= 1e-11 * size)
+      checks.every(
+        ([x, y]) => Math.abs(evaluateChebyshev(kept, x) - y) <= 1e-11 * coarseness * size,
+      )
     )
       return kept;
   }

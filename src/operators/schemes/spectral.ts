@@ -22,6 +22,7 @@ export function* spectral(
   let series = yield* approximate(
     (x) => f(start + half + half * x),
     distances.map((d) => d - 1),
+    Math.min(1 + Math.abs(start + half) / half / 2, 1e8),
   );
   const m = Math.max(0, Math.ceil(alpha));
   const nu = m - alpha;

@@ -160,7 +160,9 @@ export function readOde(problem: unknown): Ode {
         ? 'the backend "native": its history is summed in JS'
         : undefined;
   const automatic =
-    tolerance === undefined || obstacle ? 1 : Math.min(Math.max(1, 1 / Math.min(...orders)), 5);
+    tolerance === undefined || obstacle
+      ? 1
+      : Math.min(Math.max(1, 1 / Math.min(...orders)), MAX_GRADING);
   const grading = readNumber('grading', given.grading ?? automatic, 1, MAX_GRADING);
   if (grading > 1 && obstacle)
     throw failure('NOT_SUPPORTED', `A graded mesh does not go with ${obstacle}.`);

@@ -38,12 +38,11 @@ export interface OdeProblem {
   scheme?: OdeScheme;
   /** r ≥ 1 of the mesh t_n = start + span·(n/N)^r. The default is 1, or with `tolerance` 1/α. */
   grading?: number;
-  /** ∂rhs_i/∂y_j for the implicit schemes, in rows. By default symbolic for expressions, else numeric. */
+  /** ∂rhs_i/∂y_j for the implicit schemes, in rows, or `"numeric"`. By default it is symbolic where it can be. */
   jacobian?:
     | OdeFunction<number | ArrayLike<number> | ArrayLike<ArrayLike<number>>>
     | Formula
-    | readonly (readonly Formula[])[]
-    | 'numeric';
+    | readonly (readonly Formula[])[];
   /** The run stops where one of these changes sign. */
   events?: readonly (OdeFunction<number> | string)[];
   params?: Params;

@@ -102,6 +102,15 @@ export function* runEnsemble(sde: Sde, onProgress?: Progress): Steps<SdeSolution
     for (let i = 0; i < data.length; i++) data[i] = statistics[1 + 2 * i + part] / divisor;
     return { data, shape: [steps + 1, dimension] };
   });
+  // The paths are finite, so these can only have overflowed.
+  variance.data.forEach((value, i) => {
+    if (Number.isNaN(value)) variance.data[i] = Infinity;
+    if (!Number.isFinite(mean.data[i]))
+      throw failure(
+        'OVERFLOW',
+        `The mean overflows float64 at t = ${t[Math.floor(i / dimension)]}. Rescale the state.`,
+      );
+  });
   const solution: SdeSolution = {
     t,
     mean,
