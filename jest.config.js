@@ -1,5 +1,7 @@
 'use strict';
 
+const { availableParallelism } = require('node:os');
+
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
@@ -11,5 +13,7 @@ module.exports = {
   },
   // Looking up a global through jest's sandbox is a hundred times slower than in Node itself.
   sandboxInjectedGlobals: ['Math', 'Number', 'BigInt'],
+  // The default leaves one core idle, which on two is half.
+  maxWorkers: Math.min(availableParallelism(), 4),
   testTimeout: 120000,
 };

@@ -52,20 +52,27 @@ function difference(a: Float64Array, b: Float64Array): number {
   return error / largest;
 }
 
-/** The calls that fill a batch. Finding them is also the warm-up. */
-async function batchSize(contender: Contender): Promise<number> {
-  let count = 1;
-  while ((await contender.measure(count)) < BATCH_SECONDS) count *= 2;
-  return count;
+/** The calls that fill a batch, once the contender has run for the time of the warm-up. */
+async function batchSize(contender: Contender, warmUpSeconds: number): Promise<number> {
+  for (let count = 1, spent = 0; ;) {
+    const seconds = await contender.measure(count);
+    spent += seconds;
+    if (seconds < BATCH_SECONDS) count *= 2;
+    else if (spent >= warmUpSeconds) return count;
+  }
 }
+
+/** Long stretches of JS take this long to be compiled. */
+export const JIT_SECONDS = 0.5;
 
 /** Times the contenders in turn, round after round, so that all meet the same noise. */
 export async function race(
   contenders: readonly Contender[],
   roundCount: number = 5,
+  warmUpSeconds: number = 0,
 ): Promise<Timing[]> {
   const counts: number[] = [];
-  for (const contender of contenders) counts.push(await batchSize(contender));
+  for (const contender of contenders) counts.push(await batchSize(contender, warmUpSeconds));
   const rounds = contenders.map((): number[] => []);
   for (let round = 0; round < roundCount; round++) {
     for (const [i, contender] of contenders.entries()) {

@@ -98,7 +98,11 @@ function print(title: string, results: Result[], threads: number): void {
   const names = [...new Set(results.flatMap(({ timings }) => timings.map(({ name }) => name)))];
   const rows = results.map((result) => {
     const cells = names.map((name) => {
-      const timing = best(result.timings, name, threads);
+      // Peers get their best number of threads, and we get the one that the table is for.
+      const own = result.timings.find(
+        (each) => name.startsWith(OURS) && each.name === name && each.threads === threads,
+      );
+      const timing = own ?? best(result.timings, name, threads);
       if (!timing) return '';
       return formatTime(timing.seconds) + (timing.difference <= TOLERANCE ? '' : ' (wrong)');
     });

@@ -1,6 +1,6 @@
 import { BackendManager, type BackendType, mittagLeffler } from 'hpfracc';
 
-import { type Contender, local, race, type Timing } from '../harness/race';
+import { type Contender, JIT_SECONDS, local, race, type Timing } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
 
 const ALPHA = 0.7;
@@ -91,7 +91,7 @@ export const mittagLefflerSuite: Suite = async ({ peers, threadCounts }) => {
       { name: 'pymittagleffler', threads: 1, ...peer },
     ];
     checkEqual(work, contenders);
-    const timings = await race(contenders);
+    const timings = await race(contenders, 7, JIT_SECONDS);
     await peers.clear();
     results.push({ work: name, points, timings });
     const leads = threadCounts.map(

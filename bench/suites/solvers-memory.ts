@@ -2,7 +2,8 @@
 
 import { solveFractionalSde } from 'hpfracc';
 
+import { peakMemory } from '../harness/peak-memory';
 import { ENSEMBLE } from './solvers-problems';
 
 solveFractionalSde({ ...ENSEMBLE, paths: Number(process.argv[2]) });
-console.log(process.resourceUsage().maxRSS * 1024);
+console.log(peakMemory());

@@ -9,7 +9,7 @@ import {
   solveFractionalSde,
 } from 'hpfracc';
 
-import { best, type Contender, local, race, type Timing } from '../harness/race';
+import { best, type Contender, JIT_SECONDS, local, race, type Timing } from '../harness/race';
 import {
   formatTime,
   printTable,
@@ -34,7 +34,7 @@ async function compare(
   steps: number,
   tolerance: number,
 ): Promise<Timing[]> {
-  const timings = await race(contenders, ROUNDS);
+  const timings = await race(contenders, ROUNDS, JIT_SECONDS);
   printTable(
     title,
     ['solver', 'threads', 'time a step', 'difference'],

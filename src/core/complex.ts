@@ -9,8 +9,16 @@ export interface ComplexArrays {
   readonly im: Float64Array | undefined;
 }
 
+/** A class, since literals would share a shape with every { re, im } of arrays, and V8 would box them. */
+class ComplexNumber implements Complex {
+  constructor(
+    public re: number,
+    public im: number,
+  ) {}
+}
+
 export function complex(re: number, im: number): Complex {
-  return { re, im };
+  return new ComplexNumber(re, im);
 }
 
 /** By one reduction of the angle and two short series: a third of the time of Math.cos and Math.sin. */

@@ -139,7 +139,7 @@ export function copyReturned(name: string, value: unknown, count: number, to: Fl
     return;
   }
   const list =
-    isArrayLike(value) && isArrayLike(value[0])
+    isArrayLike(value) && typeof value[0] !== 'number' && isArrayLike(value[0])
       ? Array.from(value, (row) => Array.from(row as number[])).flat()
       : value;
   if (!isArrayLike(list) || list.length !== count)

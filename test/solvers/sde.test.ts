@@ -371,7 +371,7 @@ test.each([
     'NON_FINITE',
     'increments[0][5][0]',
   ],
-  [{ increments: [] }, 'NOT_SUPPORTED', 'seed'],
+  [{ increments: [], noise: { type: 'brownian' } }, 'NOT_SUPPORTED', 'both'],
   [{ noise: { type: 'fbm', rate: 1 } }, 'UNKNOWN_OPTION', '"rate"'],
 ])('bad input %#', (change, kind, message) => {
   expect(() => solve({ ...linear, ...change })).toThrow(failure(kind, message));

@@ -97,9 +97,8 @@ function readIncrements(
   noises: number,
   copy: boolean,
 ): { values: Float64Array; paths: number } {
-  const clash = ['noise', 'seed'].find((name) => given[name] !== undefined);
-  if (clash)
-    throw failure('NOT_SUPPORTED', `With increments nothing is drawn, so ${clash} has no meaning.`);
+  if (given.noise !== undefined)
+    throw failure('NOT_SUPPORTED', 'Expected noise or increments, received both.');
   const array = inspectArray('increments', given.increments);
   if (array === undefined)
     throw unexpected('INVALID_TYPE', 'increments', 'an NdArray', given.increments);

@@ -122,7 +122,7 @@ function atOnePoint(z: unknown, { parameters, backend }: Request): number | Comp
   if (selectKernels(backend, 'mittagLeffler', 1).name !== 'js') return undefined;
   const value = evaluate(planFor(parameters, false), true, complex(re, im));
   if (Number.isNaN(value.re)) return undefined;
-  return typeof z === 'number' ? value.re : value;
+  return typeof z === 'number' ? value.re : { re: value.re, im: value.im };
 }
 
 /** @internal For callers whose β is not a float64. */

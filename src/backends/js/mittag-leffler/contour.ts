@@ -18,19 +18,28 @@ interface RuleSum {
   readonly squares: number;
 }
 
-function sumRule({ nodes, count, subtracted }: Rule, x: number, y: number): RuleSum {
+function sumRule({ nodes, subtracted }: Rule, x: number, y: number): RuleSum {
   const values = subtracted ? 8 : 4;
-  const at = (row: number, k: number): Complex =>
-    complex(nodes[k * values + 2 * row], nodes[k * values + 2 * row + 1]);
-  let [re, im, derivativeRe, derivativeIm, squares] = [0, 0, 0, 0, 0];
-  for (let k = count - 1; k >= 0; k--) {
-    const inverse = reciprocal(add(at(0, k), complex(-x, -y)));
-    const plain = multiply(at(1, k), inverse);
-    let { re: termRe, im: termIm } = plain;
+  let re = 0;
+  let im = 0;
+  let derivativeRe = 0;
+  let derivativeIm = 0;
+  let squares = 0;
+  for (let at = nodes.length - values; at >= 0; at -= values) {
+    const across = nodes[at] - x;
+    const up = nodes[at + 1] - y;
+    const factor = 1 / (across * across + up * up);
+    const inverseRe = across * factor;
+    const inverseIm = -up * factor;
+    let termRe = nodes[at + 2] * inverseRe - nodes[at + 3] * inverseIm;
+    let termIm = nodes[at + 2] * inverseIm + nodes[at + 3] * inverseRe;
     squares += termRe * termRe + termIm * termIm;
     if (subtracted) {
-      const second = reciprocal(add(at(2, k), complex(-x, -y)));
-      const extra = multiply(multiply(at(3, k), second), inverse);
+      const second = reciprocal(complex(nodes[at + 4] - x, nodes[at + 5] - y));
+      const extra = multiply(
+        multiply(complex(nodes[at + 6], nodes[at + 7]), second),
+        complex(inverseRe, inverseIm),
+      );
       const change = multiply(extra, second);
       termRe += extra.re;
       termIm += extra.im;
@@ -40,8 +49,8 @@ function sumRule({ nodes, count, subtracted }: Rule, x: number, y: number): Rule
     }
     re += termRe;
     im += termIm;
-    derivativeRe += termRe * inverse.re - termIm * inverse.im;
-    derivativeIm += termRe * inverse.im + termIm * inverse.re;
+    derivativeRe += termRe * inverseRe - termIm * inverseIm;
+    derivativeIm += termRe * inverseIm + termIm * inverseRe;
   }
   return { value: complex(re, im), derivative: complex(derivativeRe, derivativeIm), squares };
 }

@@ -40,7 +40,10 @@ export function bySeries(plan: MittagLefflerPlan, point: Point): Estimate {
   const { terms, size: total, tail } = extent(plan, plan.series, 1, point, NEGLIGIBLE / 16);
   if (tail > 0) return FAILED;
   const { re: x, im: y } = point.z;
-  let [re, im, slopeRe, slopeIm] = [0, 0, 0, 0];
+  let re = 0;
+  let im = 0;
+  let slopeRe = 0;
+  let slopeIm = 0;
   for (let k = terms - 1; k >= 0; k--) {
     const coefficient = plan.series.at(k);
     const nextRe = re * x - im * y + coefficient;
