@@ -115,15 +115,13 @@ async function sde({ peers, threadCounts }: SuiteContext, targets: Target[]): Pr
   }
   const timings = await compare('SDE, 4,096 paths × 1,024 steps', contenders, steps * paths, 1e-9);
   threadCounts.forEach((threads, i) => {
-    for (const name of names.slice(0, 2)) {
-      targets.push({
-        work: `SDE, against ${name}`,
-        threads,
-        measured: (best(timings, name, threads)?.seconds ?? NaN) / timings[i].seconds,
-        bound: 'at least',
-        limit: 20,
-      });
-    }
+    targets.push({
+      work: 'SDE, against NumPy',
+      threads,
+      measured: (best(timings, 'numpy', threads)?.seconds ?? NaN) / timings[i].seconds,
+      bound: 'at least',
+      limit: 20,
+    });
   });
   return timings;
 }

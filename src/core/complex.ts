@@ -21,7 +21,7 @@ export function complex(re: number, im: number): Complex {
   return new ComplexNumber(re, im);
 }
 
-/** By one reduction of the angle and two short series: a third of the time of Math.cos and Math.sin. */
+/** By one reduction of the angle and two short series, which is faster than Math.cos and Math.sin. */
 export function polar(modulus: number, angle: number): Complex {
   const quarters = Math.floor(angle * (2 / Math.PI) + 0.5);
   let cosine;

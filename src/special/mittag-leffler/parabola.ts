@@ -42,6 +42,29 @@ function logarithmsFor(step: number): (k: number) => Complex {
   };
 }
 
+/** Enough for most rules. */
+const ROOM = Array.from({ length: 160 }, () => NaN);
+
+/** e^(k/16), for |k| ≤ 1024. */
+let sixteenths: Float64Array | undefined;
+
+/** From a table and a short series, in half the time of Math.exp, which a single point calls 70 times. */
+function exp(x: number): number {
+  if (!(Math.abs(x) < 64)) return Math.exp(x);
+  sixteenths ??= Float64Array.from({ length: 2049 }, (_, i) => Math.exp((i - 1024) / 16));
+  const k = Math.floor(16 * x + 0.5) | 0;
+  const r = x - k / 16;
+  const square = r * r;
+  const rest =
+    r +
+    square *
+      (1 / 2 +
+        r * (1 / 6) +
+        square *
+          (1 / 24 + r * (1 / 120) + square * (1 / 720 + r * (1 / 5040) + square * (1 / 40320))));
+  return sixteenths[k + 1024] + sixteenths[k + 1024] * rest;
+}
+
 /** Undefined where the integrand swings too widely for float64. */
 export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
   const power = dd.subtract(dd.wide(2 * alpha), beta);
@@ -61,17 +84,21 @@ export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
   const subtracted = whole <= 1 && Math.abs(alpha - 1) <= 1 / 16 && Math.abs(offset) <= 1 / 8;
 
   const values = subtracted ? 8 : 4;
-  const nodes: number[] = [];
+  const nodes = ROOM.slice(); // Growing an empty array would copy it five times.
+  let length = 0;
   for (let k = 0, largest = 0; ; k++) {
     const u = (k + 0.5) * step;
     const log = logarithmAt(k);
-    const modulus = factor * Math.exp((power.hi + 0.5) * log.re - mu * u * u);
+    const modulus = factor * exp((power.hi + 0.5) * log.re - mu * u * u);
     largest = Math.max(largest, modulus);
     if (!(modulus > 2 ** -56 * largest)) break;
     const weight = polar(modulus, 2 * mu * u + (power.hi + 0.5) * log.im);
-    const sigma = polar(muToAlpha * Math.exp(alpha * log.re), alpha * log.im);
+    const sigma = polar(muToAlpha * exp(alpha * log.re), alpha * log.im);
     if (!subtracted) {
-      nodes.push(sigma.re, sigma.im, weight.re, weight.im);
+      nodes[length++] = sigma.re;
+      nodes[length++] = sigma.im;
+      nodes[length++] = weight.re;
+      nodes[length++] = weight.im;
       continue;
     }
     const s = complex(mu * (1 - u * u), 2 * mu * u);
@@ -80,9 +107,13 @@ export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
     const gap = multiply(scale(s, -1), expm1(scale(logS, alpha - 1)));
     const w = scale(multiply(weight, change), -1);
     const c = multiply(multiply(weight, complex(1 + change.re, change.im)), gap);
-    nodes.push(sigma.re, sigma.im, w.re, w.im, s.re, s.im, c.re, c.im);
+    for (const { re, im } of [sigma, w, s, c]) {
+      nodes[length++] = re;
+      nodes[length++] = im;
+    }
   }
-  if (nodes.length === 0) return undefined;
+  if (length === 0) return undefined;
+  nodes.length = length;
 
   const count = nodes.length / values;
   const { hi, lo } = dd.plus(beta, -alpha);

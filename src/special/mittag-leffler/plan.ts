@@ -2,7 +2,13 @@ import type { MittagLefflerPlan, Rule, Table } from '../../backends/mittag-leffl
 import { ByteBoundedCache } from '../../core/cache';
 import * as dd from '../../core/double-double';
 import { isPole, signedLogGamma } from '../gamma-quotient';
-import { algebraicTable, exponentialTable, seriesTable, wideSeriesTable } from './coefficients';
+import {
+  algebraicTable,
+  exponentialTable,
+  type Prabhakar,
+  seriesTable,
+  wideSeriesTable,
+} from './coefficients';
 import { parabolaRule } from './parabola';
 import type { Parameters } from './parameters';
 import { PreciseSeries } from './precise';
@@ -17,11 +23,11 @@ export class Plan implements MittagLefflerPlan {
   readonly asymptoticFrom: number;
   readonly sign: number;
   readonly logFactor: number;
-  readonly exponential: Table;
-  readonly algebraic: Table;
-  readonly series: Table;
-  readonly wideSeries: Table;
-  readonly precise: PreciseSeries;
+  private readonly f: Prabhakar;
+  private readonly known: Partial<
+    Record<'exponential' | 'algebraic' | 'series' | 'wideSeries', Table>
+  > = { exponential: undefined, algebraic: undefined, series: undefined, wideSeries: undefined };
+  private knownPrecise: PreciseSeries | undefined;
   private knownRule: Rule | undefined;
   private ruleWanted: boolean;
 
@@ -31,7 +37,7 @@ export class Plan implements MittagLefflerPlan {
     const gamma = dd.sum(parameters.gamma, derivative);
     let factor = dd.wide(1);
     for (let i = 0; i < derivative; i++) factor = dd.multiply(factor, dd.sum(parameters.gamma, i));
-    const f = { alpha, beta, gamma, factor };
+    this.f = { alpha, beta, gamma, factor };
 
     this.alpha = alpha;
     this.beta = beta.hi;
@@ -49,11 +55,27 @@ export class Plan implements MittagLefflerPlan {
       this.sign = sign;
       this.logFactor -= log.hi;
     }
-    this.exponential = exponentialTable(f);
-    this.algebraic = algebraicTable(f);
-    this.series = seriesTable(f);
-    this.wideSeries = wideSeriesTable(f);
-    this.precise = new PreciseSeries(parameters);
+  }
+
+  // One point needs one or two of these, so each is made when first asked for.
+  get exponential(): Table {
+    return (this.known.exponential ??= exponentialTable(this.f));
+  }
+
+  get algebraic(): Table {
+    return (this.known.algebraic ??= algebraicTable(this.f));
+  }
+
+  get series(): Table {
+    return (this.known.series ??= seriesTable(this.f));
+  }
+
+  get wideSeries(): Table {
+    return (this.known.wideSeries ??= wideSeriesTable(this.f));
+  }
+
+  get precise(): PreciseSeries {
+    return (this.knownPrecise ??= new PreciseSeries(this.parameters));
   }
 
   rule(): Rule | undefined {
