@@ -84,6 +84,7 @@ constexpr auto operationTable(std::index_sequence<Codes...>) {
 }
 
 // The registers are rows of kPathBlock values, with the inputs and constants in place.
+// NOLINTNEXTLINE(misc-const-correctness): the operations write to them, through the table.
 inline void runProgram(const Program& program, double* registers) {
   static constexpr auto kOperations =
       operationTable(std::make_index_sequence<static_cast<std::size_t>(Operation::kAtan) + 1>());
