@@ -130,7 +130,7 @@ export const PANEL_TERMS = 16;
 
 /** For each sign. Octave 0 is all of |x| < 2^−7, and the last has all that is left, and no panels. */
 export const OCTAVES = 64;
-export const LOWEST_EXPONENT = -8;
+const LOWEST_EXPONENT = -8;
 
 /** Octaves of positive x come first. */
 export const PANELS_AT = 2 * 2 * OCTAVES;

@@ -1,5 +1,6 @@
 import { unexpected } from './errors';
 import { MAX_ORDER } from './limits';
+import { readNumber } from './options';
 
 /**
  * The order α of a derivative or an integral, checked once: 0 ≤ α ≤ 10. A plain number does as
@@ -51,4 +52,10 @@ export function readOrder(order: unknown): number {
   const advice = order < 0 ? 'A derivative of order −α is the integral of order α.' : undefined;
   const expected = `an order from 0 to ${MAX_ORDER}`;
   throw unexpected('INVALID_ORDER', 'alpha', expected, order, advice);
+}
+
+/** An order of either sign, as differences and the Riesz–Fisher operator take. −0 becomes 0. */
+export function readSignedOrder(name: string, order: unknown): number {
+  if (order instanceof FractionalOrder) return order.alpha;
+  return readNumber(name, order, -MAX_ORDER, MAX_ORDER) + 0;
 }

@@ -26,6 +26,10 @@ export interface Settings {
   instructionSet: InstructionSet | undefined;
 }
 
+export function readBackend(backend: unknown): BackendType | undefined {
+  return backend === undefined ? undefined : readChoice('backend', backend, BACKEND_TYPES);
+}
+
 export function readThreads(name: string, value: unknown): number {
   if (Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_THREADS) {
     return value as number;

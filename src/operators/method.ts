@@ -129,7 +129,7 @@ export class Method implements Operation {
     if (sum && !odd)
       return (problem, input) =>
         historySum(sum(this.alpha, grid.step, this.options), problem, input);
-    if (odd ?? periodic ?? grids.length > 1) this.refuseAlgorithm();
+    if (odd || periodic || grids.length > 1) this.refuseAlgorithm();
     return (odd ? uneven : this.options.boundary === 'periodic' ? periodic : even) as Program;
   }
 

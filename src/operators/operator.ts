@@ -1,7 +1,5 @@
 import type { Grid } from '../core/grid';
-import { MAX_ORDER } from '../core/limits';
-import { readNumber } from '../core/options';
-import { FractionalOrder, type Order } from '../core/order';
+import { FractionalOrder, type Order, readSignedOrder } from '../core/order';
 import { Call } from './call';
 import { type DerivativeName, findDefinition, type IntegralName, type Kind } from './catalogue';
 import type { Definition } from './definition';
@@ -145,10 +143,7 @@ export function createRieszFisherOperator(
   alpha: Order,
   options?: OperatorOptions,
 ): FractionalOperator {
-  const order =
-    alpha instanceof FractionalOrder
-      ? alpha.alpha
-      : readNumber('alpha', alpha, -MAX_ORDER, MAX_ORDER);
+  const order = readSignedOrder('alpha', alpha);
   return new FractionalOperator(
     order < 0 ? 'integral' : 'derivative',
     'riesz_fisher',

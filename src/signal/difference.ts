@@ -3,7 +3,7 @@ import { failure, unexpected } from '../core/errors';
 import { combine } from '../core/layout';
 import { MAX_ORDER } from '../core/limits';
 import { readNumber, readWhole } from '../core/options';
-import { FractionalOrder, type Order } from '../core/order';
+import { type Order, readSignedOrder } from '../core/order';
 import type { BackendType } from '../core/settings';
 import type { Steps } from '../core/steps';
 import type { Values } from '../core/values';
@@ -35,10 +35,6 @@ export interface DifferenceOptions extends WindowOptions {
 export interface InverseDifferenceOptions extends DifferenceOptions {
   /** The original series so far. The differences, a forecast for example, then continue it. */
   history?: TimeSeries;
-}
-
-function readD(d: unknown): number {
-  return d instanceof FractionalOrder ? d.alpha : readNumber('d', d, -MAX_ORDER, MAX_ORDER) + 0;
 }
 
 /** The number of weights for series of a length: at most that length. */
@@ -94,7 +90,7 @@ export function fractionalDifference<S extends TimeSeries>(
     ['window', 'threshold'],
     DEFAULT_OPTIONS,
   );
-  const alpha = readD(d);
+  const alpha = readSignedOrder('d', d);
   const windowFor = readWindow(alpha, options);
   const call = new Call(
     {
@@ -172,7 +168,7 @@ export function inverseFractionalDifference<S extends TimeSeries>(
     ['window', 'threshold', 'history'],
     DEFAULT_OPTIONS,
   );
-  const alpha = readD(d);
+  const alpha = readSignedOrder('d', d);
   const windowFor = readWindow(alpha, options);
   function* apply(problem: Problem, input: Float64Array): Steps<Float64Array> {
     const past = options?.history === undefined ? undefined : readHistory(options.history, problem);

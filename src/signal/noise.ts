@@ -1,10 +1,9 @@
 import { selectKernels } from '../backends/select';
 import type { NdArray } from '../core/arrays';
-import { readChoice } from '../core/errors';
 import { checkSize, MAX_EQUATIONS, MAX_STEPS, MAX_VALUES } from '../core/limits';
 import { allocate } from '../core/memory';
 import { readPositive, readRecord, readSeed, readWhole } from '../core/options';
-import { BACKEND_TYPES, type BackendType } from '../core/settings';
+import { type BackendType, readBackend } from '../core/settings';
 import { runToEnd } from '../core/steps';
 import { type Noise, readHurst, readNoise, type Sampler } from './noise-processes';
 
@@ -43,8 +42,7 @@ function draw(given: Record<string, unknown>, samplerFor: (steps: number) => Sam
   const noises = readWhole('noises', given.noises ?? 1, 1, MAX_EQUATIONS);
   checkSize('the noise', paths * steps * noises);
   const step = readPositive('tEnd', given.tEnd ?? 1) / steps;
-  const backend =
-    given.backend === undefined ? undefined : readChoice('backend', given.backend, BACKEND_TYPES);
+  const backend = readBackend(given.backend);
   const wanted = {
     seed: readSeed(given.seed),
     firstPath: readFirstPath(given.firstPath, paths),

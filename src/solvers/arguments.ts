@@ -1,9 +1,8 @@
 import { isArrayLike } from '../core/arrays';
-import { describe, failure, readChoice, unexpected } from '../core/errors';
+import { describe, failure, unexpected } from '../core/errors';
 import { MAX_EQUATIONS, MAX_STEPS } from '../core/limits';
 import { forEachOption, readNumber, readPositive, readSignal, readWhole } from '../core/options';
 import { FractionalOrder, type Order } from '../core/order';
-import { BACKEND_TYPES, type BackendType } from '../core/settings';
 
 /** Named numbers, for expressions and callbacks. */
 export type Params = Readonly<Record<string, number>>;
@@ -29,10 +28,6 @@ export function readControl(given: unknown): AsyncControl {
       throw unexpected('INVALID_TYPE', 'options.onProgress', 'a function', value);
   });
   return { ...(given as AsyncControl | undefined) };
-}
-
-export function readBackend(backend: unknown): BackendType | undefined {
-  return backend === undefined ? undefined : readChoice('backend', backend, BACKEND_TYPES);
 }
 
 /** One value for all `count` items, or a list with one for each. */

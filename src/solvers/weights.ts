@@ -3,17 +3,7 @@ import { onlineReach } from '../backends/online-sum';
 import { runToEnd } from '../core/steps';
 import type { Recipe } from '../operators/definition';
 import { cachedPlan, newPlan } from '../operators/history/planner';
-import type { LagFunction } from '../operators/history/scheme';
-import { CELL_MEAN, powerSeries } from '../operators/schemes/power-series';
-import { reciprocalGamma } from '../special/reciprocal-gamma';
-
-/** ((k + 1)^ν − k^ν) / Γ(ν + 1): the integral of order ν over the cell k steps back. */
-export function rectangleWeights(nu: number): LagFunction {
-  const first = reciprocalGamma(1 + nu);
-  const far = powerSeries(nu, CELL_MEAN, 2);
-  return (lag) =>
-    lag === 0 ? first : lag === 1 ? first * Math.expm1(nu * Math.LN2) : far(lag + 0.5);
-}
+import { rectangleWeights } from '../operators/schemes/l1';
 
 /** The plan of an OnlineSum of this many steps, with the weights that `build` gives for the order. */
 export function onlinePlan(build: Recipe['build'], order: number, steps: number): HistoryPlan {

@@ -45,7 +45,7 @@ function isSmallCount(n: number): boolean {
   return Number.isInteger(n) && n >= 0 && n <= PRODUCT_UP_TO;
 }
 
-export function pochhammer(a: number, n: number): number {
+function pochhammer(a: number, n: number): number {
   if (!Number.isFinite(a) || !Number.isFinite(n)) return a === Infinity ? a ** n : NaN;
   const product = isSmallCount(n) ? multiplyOut(a, 1, 0, n) : NaN;
   if (!Number.isNaN(product)) return product;

@@ -1,6 +1,14 @@
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
-import { type HistoryScheme, IDENTITY, type StartRule } from '../history/scheme';
+import { type HistoryScheme, IDENTITY, type LagFunction, type StartRule } from '../history/scheme';
 import { CELL_MEAN, powerSeries } from './power-series';
+
+/** ((k + 1)^ν − k^ν) / Γ(ν + 1): the integral of order ν over the cell k steps back. */
+export function rectangleWeights(nu: number): LagFunction {
+  const first = reciprocalGamma(1 + nu);
+  const second = first * Math.expm1(nu * Math.LN2);
+  const far = powerSeries(nu, CELL_MEAN, 2);
+  return (lag) => (lag === 0 ? first : lag === 1 ? second : far(lag + 0.5));
+}
 
 /** The m-th derivative at position u of the polynomial through the first m + 2 samples. */
 function derivativeNearStart(m: number, u: number): StartRule {
@@ -17,16 +25,12 @@ export function l1(alpha: number): HistoryScheme {
   if (alpha === 0) return IDENTITY;
   const m = Math.ceil(alpha);
   const nu = m - alpha;
-  const first = reciprocalGamma(1 + nu);
-  const second = first * Math.expm1(nu * Math.LN2);
-  const far = powerSeries(nu, CELL_MEAN, 2);
 
   // No cell ends at the terminal. Only a whole order has a value there: the derivative itself.
   const head: StartRule[] = [nu > 0 ? [0] : m === 1 ? [0, 1] : derivativeNearStart(m, 0)];
   if (m > 1) for (let cell = 1; cell <= m; cell++) head.push(derivativeNearStart(m, cell - 0.5));
   return {
-    // ((k + 1)^ν − k^ν) / Γ(1 + ν)
-    weight: (lag) => (lag === 0 ? first : lag === 1 ? second : far(lag + 0.5)),
+    weight: rectangleWeights(nu),
     exponent: nu - 1,
     taps: nu === 0 ? 1 : undefined,
     differences: m,

@@ -8,8 +8,9 @@ import type { Recipe } from '../../operators/definition';
 import type { HistoryScheme, LagFunction } from '../../operators/history/scheme';
 import { stepFactor } from '../../operators/history/sum';
 import { bdf, convolutionQuadrature } from '../../operators/schemes/convolution-quadrature';
+import { rectangleWeights } from '../../operators/schemes/l1';
 import { productTrapezoid } from '../../operators/schemes/trapezoid';
-import { leftRectangles, onlinePlan, rectangleWeights } from '../weights';
+import { leftRectangles, onlinePlan } from '../weights';
 import type { Memory, Mesh, Rule } from './memory';
 
 /** The weights of g[n], g[n − 1], … g[1], and that of g[0]. */

@@ -1,4 +1,4 @@
-import { selectKernels } from '../../backends/select';
+import type { Kernels } from '../../backends/kernels';
 import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
 import type { Params } from '../arguments';
@@ -23,13 +23,13 @@ export class Discretisation {
   constructor(
     readonly ode: Ode,
     steps: number,
+    kernels: Kernels,
   ) {
     const {
       span: { start, end },
       grading,
       equations,
     } = ode;
-    const kernels = selectKernels(ode.backend, 'historySum', steps);
     const mesh =
       grading === 1
         ? evenMesh(end - start, steps, kernels)

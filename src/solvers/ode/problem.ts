@@ -2,10 +2,9 @@ import { isArrayLike } from '../../core/arrays';
 import { failure, readChoice, unexpected } from '../../core/errors';
 import { checkSize, MAX_ORDER, MAX_STEPS } from '../../core/limits';
 import { readNumber, readRecord, readWhole } from '../../core/options';
-import type { BackendType } from '../../core/settings';
+import { type BackendType, readBackend } from '../../core/settings';
 import {
   type Params,
-  readBackend,
   readEach,
   readOrders,
   readParams,

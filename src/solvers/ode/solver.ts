@@ -1,5 +1,5 @@
 import { type ExplicitEquation, packExplicitOde } from '../../backends/explicit-ode-job';
-import { perform } from '../../backends/kernels';
+import { type Kernels, perform } from '../../backends/kernels';
 import { selectKernels } from '../../backends/select';
 import type { Steps } from '../../core/steps';
 import { stepFactor } from '../../operators/history/sum';
@@ -19,7 +19,7 @@ export type Solver = (params: Params, onProgress?: Progress) => Steps<OdeSolutio
 const BATCH_SIZE = 2 ** 14;
 
 /** Undefined unless the backend has a kernel for the whole of this problem. */
-function* kernelSolver(ode: Ode, steps: number): Steps<Solver | undefined> {
+function* kernelSolver(ode: Ode, steps: number, kernels: Kernels): Steps<Solver | undefined> {
   const {
     model: {
       rhs: { program, names = [] },
@@ -28,7 +28,6 @@ function* kernelSolver(ode: Ode, steps: number): Steps<Solver | undefined> {
     span,
     equations,
   } = ode;
-  const kernels = selectKernels(ode.backend, 'historySum', steps);
   const { explicitOde } = kernels;
   const { implicit, predictor } = SCHEMES[ode.scheme];
   const plain =
@@ -78,8 +77,9 @@ function* kernelSolver(ode: Ode, steps: number): Steps<Solver | undefined> {
 
 /** A solver for this many steps, for any number of runs in turn. */
 export function* solverFor(ode: Ode, steps: number): Steps<Solver> {
-  const whole = yield* kernelSolver(ode, steps);
+  const kernels = selectKernels(ode.backend, 'historySum', steps);
+  const whole = yield* kernelSolver(ode, steps, kernels);
   if (whole) return whole;
-  const problem = new Discretisation(ode, steps);
+  const problem = new Discretisation(ode, steps, kernels);
   return (params, onProgress) => march(problem, params, onProgress);
 }

@@ -6,13 +6,14 @@ import { failure, readChoice, unexpected } from '../../core/errors';
 import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readNumber, readRecord, readSeed, readWhole } from '../../core/options';
+import { readBackend } from '../../core/settings';
 import type { Recipe } from '../../operators/definition';
 import { stepFactor } from '../../operators/history/sum';
+import { rectangleWeights } from '../../operators/schemes/l1';
 import { readFirstPath } from '../../signal/noise';
 import { readNoise, type Sampler } from '../../signal/noise-processes';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
 import {
-  readBackend,
   readEach,
   readOrders,
   readParams,
@@ -22,7 +23,7 @@ import {
   type TimeSpan,
 } from '../arguments';
 import { stateScope } from '../expressions/compile';
-import { leftRectangles, onlinePlan, rectangleWeights } from '../weights';
+import { leftRectangles, onlinePlan } from '../weights';
 import { readModel, readNoiseShape, type SdeModel } from './model';
 
 /** A checked problem. */

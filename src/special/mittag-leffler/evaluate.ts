@@ -81,8 +81,7 @@ function* solve(
       let value: Complex | undefined = complex(found.re[j], found.im?.[j] ?? 0);
       if (Number.isNaN(value.re))
         value = yield* lastResort(plan, complex(rest.re[j], rest.im?.[j] ?? 0));
-      if (value === undefined && !refuse) return result;
-      value ??= (refuse as NonNullable<typeof refuse>)(i);
+      if (value === undefined) return refuse ? refuse(i) : result;
       result.re[i] = value.re;
       if (result.im) result.im[i] = value.im;
       yield;
