@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "kernels/ensemble_job.h"
 #include "kernels/exponential_plan.h"
@@ -57,8 +58,11 @@ struct KernelTable {
                          std::size_t count);
 
   mittag_leffler::RuleSum (*sumRule)(const mittag_leffler::Rule&, Complex z);
-  // In place, for 1 ≤ t ≤ 500 and arrays padded to a whole register. Writes NaN where it is unsure.
-  void (*evaluateContour)(const mittag_leffler::Plan&, double* re, double* im, std::size_t count);
+  // These two work in place, on arrays padded by kPointPadding, and write NaN where they are
+  // unsure. The terms must suffice for every point, and the contour is for 1 ≤ t ≤ 500.
+  void (*evaluateSeries)(std::span<const double> terms, double* re, double* im, std::size_t count);
+  void (*evaluateContour)(const mittag_leffler::Plan&, std::span<const mittag_leffler::NodePair>,
+                          double* re, double* im, std::size_t count);
   // Writes NaN for a point without a panel, and returns whether there is none.
   bool (*evaluatePanels)(const mittag_leffler::Panels&, const double* x, std::size_t count,
                          double* to);

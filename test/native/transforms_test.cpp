@@ -106,6 +106,24 @@ bool contourGivesCosh(std::size_t count, const KernelTable& kernels, const Team&
   return passed;
 }
 
+// E_1(z) = e^z, from a plan that has nothing but the series.
+bool seriesGivesExp(std::size_t count, const KernelTable& kernels, const Team& team) {
+  Values packed{1, 1, 1, 2, 1000, 1, 0, 0, 0, 30, 1};
+  for (int k = 1; k < 30; ++k) packed.push_back(packed.back() / k);
+  packed.insert(packed.end(), {0, 0});
+  const Values re = randomValues(count, -1, 1);
+  const Values im = randomValues(count, -1, 1);
+  Values resultRe(count);
+  Values resultIm(count);
+  const mittag_leffler::Job job{
+      mittag_leffler::Plan(packed), mittag_leffler::Panels({}), re, im, resultRe, resultIm};
+  job.check();
+  bool passed = mittag_leffler::run(job, kernels, team);
+  for (std::size_t i = 0; i < count; ++i)
+    passed &= std::abs(Number(resultRe[i], resultIm[i]) - std::exp(Number(re[i], im[i]))) < 2e-15;
+  return passed;
+}
+
 // Two panels on the octave from −4 to −2.
 bool panelsArePolynomials(std::size_t count, const KernelTable& kernels) {
   using namespace mittag_leffler;
@@ -141,6 +159,7 @@ void runAll(Tally& tally) {
       for (const std::size_t terms : {1, 2, 3, 6, 12})
         tally.check(modesFollowTheirEquation(size, terms, *kernels, team), "modes", size);
       tally.check(contourGivesCosh(size, *kernels, team), "contour", size);
+      tally.check(seriesGivesExp(size, *kernels, team), "series", size);
       tally.check(panelsArePolynomials(size, *kernels), "panels", size);
     }
   }

@@ -3,6 +3,8 @@
 #include <array>
 #include <atomic>
 #include <cstddef>
+#include <utility>
+#include <vector>
 
 #include "kernels/mittag_leffler/evaluate.h"
 #include "runtime/checks.h"
@@ -10,56 +12,119 @@
 namespace hpfracc::mittag_leffler {
 namespace {
 
-constexpr std::size_t kBlock = 128;
+constexpr std::size_t kBlock = 64;
 
-// Gives the contour those open points of a block that it is likely to settle.
-void tryContour(const Job& job, const KernelTable& kernels, std::size_t begin, std::size_t end) {
-  const Plan& plan = job.plan;
-  if (plan.rule.count == 0 || plan.rule.subtracted || std::abs(plan.beta) > 20) return;
-  // For a larger α or β, the series is short and the more accurate in all of its range.
-  const double smallest = plan.seriesUpTo > 2 ? std::pow(plan.seriesUpTo, 2 * plan.alpha) : 1;
-  const double largest = std::pow(kContourUpTo, 2 * plan.alpha);
-  std::array<std::size_t, kBlock + 1> indices;
-  std::array<double, kBlock + kNodeGroup> re;
-  std::array<double, kBlock + kNodeGroup> im;
-  std::size_t count = 0;
-  for (std::size_t i = begin; i < end; ++i) {
-    indices[count] = i;
-    re[count] = job.re[i];
-    im[count] = job.im.empty() ? 0 : job.im[i];
-    const double square = re[count] * re[count] + im[count] * im[count];
-    count += static_cast<std::size_t>(square >= smallest && square <= largest &&
-                                      std::isnan(job.resultRe[i]));
+// From the smallest weights up, without the padding.
+std::vector<NodePair> pairsOf(const Rule& rule) {
+  std::vector<NodePair> pairs;
+  pairs.reserve(rule.count);
+  for (std::size_t k = rule.count; k-- > 0;) {
+    const double* node = rule.nodes + k;
+    const Complex sigma{node[0], node[rule.count]};
+    const Complex w{node[2 * rule.count], node[3 * rule.count]};
+    if (w.re != 0 || w.im != 0)
+      pairs.push_back({sigma, w.re, w.im * sigma.im, w.re * w.re + w.im * w.im});
   }
-  std::fill_n(&re[count], kNodeGroup, 1.0);
-  std::fill_n(&im[count], kNodeGroup, 0.0);
-  kernels.evaluateContour(plan, re.data(), im.data(), count);
-  for (std::size_t j = 0; j < count; ++j) {
-    job.resultRe[indices[j]] = re[j];
-    if (!job.im.empty()) job.resultIm[indices[j]] = im[j];
-  }
+  return pairs;
 }
 
-// A point is open while its result is NaN.
-bool evaluateBlock(const Job& job, const KernelTable& kernels, std::size_t begin, std::size_t end) {
-  if (job.panels.octaves == nullptr) {
-    std::fill_n(&job.resultRe[begin], end - begin, kNaN);
-  } else if (kernels.evaluatePanels(job.panels, &job.re[begin], end - begin,
-                                    &job.resultRe[begin])) {
-    return true;
+// The methods that take a register of points at a time: their tables, and their ranges of |z|².
+struct VectorMethods {
+  explicit VectorMethods(const Plan& plan)
+      // For a larger α or β, the series is short and the more accurate in all of its range.
+      : border(plan.seriesUpTo > 2 ? std::pow(plan.seriesUpTo, 2 * plan.alpha) : 1) {
+    if (plan.rule.count > 0 && !plan.rule.subtracted && std::abs(plan.beta) <= 20) {
+      contourEnd = std::pow(kContourUpTo, 2 * plan.alpha);
+      pairs = pairsOf(plan.rule);
+    }
+    if (!(border < 1e200)) return;
+    const Extent needed =
+        extent(plan, plan.series, 1, Point({std::sqrt(border), 0}, plan.alpha), kNegligible / 16);
+    if (needed.tail == 0 && std::isfinite(needed.size)) terms = plan.series.first(needed.terms);
   }
-  tryContour(job, kernels, begin, end);
-  bool resolved = true;
-  for (std::size_t i = begin; i < end; ++i) {
-    if (!std::isnan(job.resultRe[i])) continue;
-    const Complex value =
-        evaluate(job.plan, {job.re[i], job.im.empty() ? 0 : job.im[i]}, kernels.sumRule);
-    job.resultRe[i] = value.re;
-    if (!job.im.empty()) job.resultIm[i] = value.im;
-    resolved &= !std::isnan(value.re);
+
+  double border;
+  double contourEnd = -1;
+  std::vector<NodePair> pairs;
+  std::span<const double> terms;  // None if the table does not reach the border.
+};
+
+// Sorts points into a queue for each of those methods. What they leave is evaluated point by point.
+class PointQueues {
+ public:
+  PointQueues(const Job& job, const KernelTable& kernels, const VectorMethods& methods)
+      : job_(job), kernels_(kernels), methods_(methods) {}
+
+  void add(std::size_t i) {
+    const Complex z = pointAt(i);
+    const double square = z.re * z.re + z.im * z.im;
+    const bool small = square < methods_.border;
+    if (small ? methods_.terms.empty() : !(square <= methods_.contourEnd)) {
+      evaluateAlone(i);
+      return;
+    }
+    Queue& queue = small ? series_ : contour_;
+    queue.indices[queue.count] = i;
+    queue.re[queue.count] = z.re;
+    queue.im[queue.count] = z.im;
+    if (++queue.count == kBlock) flush(queue);
   }
-  return resolved;
-}
+
+  // Returns whether every point has a result.
+  bool finish() {
+    flush(series_);
+    flush(contour_);
+    return resolved_;
+  }
+
+ private:
+  struct Queue {
+    std::size_t count = 0;
+    std::array<std::size_t, kBlock> indices;
+    alignas(64) std::array<double, kBlock + kPointPadding> re;
+    alignas(64) std::array<double, kBlock + kPointPadding> im;
+  };
+
+  [[nodiscard]] Complex pointAt(std::size_t i) const {
+    return {job_.re[i], job_.im.empty() ? 0 : job_.im[i]};
+  }
+
+  void write(std::size_t i, Complex value) const {
+    job_.resultRe[i] = value.re;
+    if (!job_.im.empty()) job_.resultIm[i] = value.im;
+  }
+
+  void evaluateAlone(std::size_t i) {
+    const Complex value = evaluate(job_.plan, pointAt(i), kernels_.sumRule);
+    write(i, value);
+    resolved_ &= !std::isnan(value.re);
+  }
+
+  void flush(Queue& queue) {
+    const std::size_t count = std::exchange(queue.count, 0);
+    std::fill_n(&queue.re[count], kPointPadding, 1.0);
+    std::fill_n(&queue.im[count], kPointPadding, 0.0);
+    if (&queue == &series_) {
+      kernels_.evaluateSeries(methods_.terms, queue.re.data(), queue.im.data(), count);
+    } else {
+      kernels_.evaluateContour(job_.plan, methods_.pairs, queue.re.data(), queue.im.data(), count);
+    }
+    for (std::size_t j = 0; j < count; ++j) {
+      if (std::isnan(queue.re[j])) {
+        evaluateAlone(queue.indices[j]);
+      } else {
+        write(queue.indices[j], {queue.re[j], queue.im[j]});
+      }
+    }
+  }
+
+  Queue series_;
+  Queue contour_;
+  const Job& job_;
+  const KernelTable& kernels_;
+  const VectorMethods& methods_;
+  bool resolved_ = true;
+};
 
 }  // namespace
 
@@ -75,17 +140,26 @@ void Job::check() const {
 
 bool run(const Job& job, const KernelTable& kernels, const Team& team) {
   const bool panels = job.panels.octaves != nullptr;
-  const std::size_t run = (panels ? 16 : 2) * kBlock;
+  const std::size_t run = (panels ? 64 : 4) * kBlock;
   const std::size_t count = job.re.size();
-  const double multiplyAdds = (panels ? 100 : 1500) * static_cast<double>(count);
+  const double multiplyAdds = (panels ? 60 : 1000) * static_cast<double>(count);
+  const VectorMethods methods(job.plan);
   std::atomic<bool> resolved{true};
   team.scaledTo(multiplyAdds).share((count + run - 1) / run, [&](Tasks& tasks) {
+    PointQueues queues(job, kernels, methods);
     for (std::size_t task = 0; tasks.next(task);) {
       for (std::size_t begin = task * run; begin < std::min(count, (task + 1) * run);
            begin += kBlock) {
-        if (!evaluateBlock(job, kernels, begin, std::min(count, begin + kBlock))) resolved = false;
+        const std::size_t length = std::min(kBlock, count - begin);
+        if (panels &&
+            kernels.evaluatePanels(job.panels, &job.re[begin], length, &job.resultRe[begin]))
+          continue;
+        for (std::size_t i = begin; i < begin + length; ++i) {
+          if (!panels || std::isnan(job.resultRe[i])) queues.add(i);
+        }
       }
     }
+    if (!queues.finish()) resolved = false;
   });
   return resolved;
 }

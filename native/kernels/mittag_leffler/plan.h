@@ -15,6 +15,7 @@
 namespace hpfracc::mittag_leffler {
 
 inline constexpr std::size_t kNodeGroup = 8;
+inline constexpr std::size_t kPointPadding = 16;
 
 struct Rule {
   std::size_t count = 0;  // 0 if there is no rule.
@@ -26,6 +27,14 @@ struct Rule {
   bool subtracted = false;
   double power = 0;
   const double* nodes = nullptr;
+};
+
+// A node of a plain rule and its mirror image, as the kernel for many points takes them.
+struct NodePair {
+  Complex sigma;
+  double realWeight;
+  double offset;  // Im w·Im σ
+  double squaredWeight;
 };
 
 // A sum over nodes, its derivative in z, and the sum of the squares of its terms.

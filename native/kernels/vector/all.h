@@ -14,6 +14,7 @@
 #include "kernels/vector/product.h"
 #include "kernels/vector/stream.h"
 #include "kernels/vector/sums.h"
+#include "kernels/vector/taylor.h"
 
 namespace hpfracc {
 namespace {
@@ -33,6 +34,7 @@ consteval KernelTable kernelTable(const char* name, const SumKernels* singleSums
           .gatherColumns = gatherColumns,
           .scatterColumns = scatterColumns,
           .sumRule = sumRule,
+          .evaluateSeries = evaluateSeries,
           .evaluateContour = evaluateContour,
           .evaluatePanels = evaluatePanels};
 }

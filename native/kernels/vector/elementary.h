@@ -14,6 +14,11 @@ HPFRACC_INLINE Vec operator-(Vec a) { return a ^ broadcast(-0.0); }
 HPFRACC_INLINE Vec signBit(Vec a) { return a & broadcast(-0.0); }
 HPFRACC_INLINE Vec absolute(Vec a) { return a ^ signBit(a); }
 HPFRACC_INLINE Vec select(Vec mask, Vec a, Vec b) { return b ^ (mask & (a ^ b)); }
+HPFRACC_INLINE Vec orNaN(Vec mask, Vec a) {
+  return select(mask, a, broadcast(std::numeric_limits<double>::quiet_NaN()));
+}
+HPFRACC_INLINE Vec squaredModulus(Cell a) { return mulAdd(a.re, a.re, a.im * a.im); }
+HPFRACC_INLINE Vec sizeOf(Cell a) { return absolute(a.re) + absolute(a.im); }
 HPFRACC_INLINE Vec clamp(Vec a, double least, double most) {
   const Vec raised = select(less(a, broadcast(least)), broadcast(least), a);
   return select(less(broadcast(most), a), broadcast(most), raised);
@@ -36,12 +41,18 @@ constexpr std::array<double, Count> taylor(double sign, std::size_t first, std::
   return coefficients;
 }
 
+// The small terms form two chains, which halves the wait. The first two keep Horner's rounding.
 template <std::size_t Count>
 HPFRACC_INLINE Vec polynomial(Vec x, const std::array<double, Count>& coefficients) {
-  Vec sum = broadcast(coefficients[Count - 1]);
+  const Vec square = x * x;
+  Vec sums[2];
   HPFRACC_UNROLL
-  for (std::size_t k = 2; k <= Count; ++k) sum = mulAdd(sum, x, broadcast(coefficients[Count - k]));
-  return sum;
+  for (std::size_t k = Count - 1; k >= 2; --k) {
+    const Vec coefficient = broadcast(coefficients[k]);
+    sums[k % 2] = k + 2 >= Count ? coefficient : mulAdd(sums[k % 2], square, coefficient);
+  }
+  const Vec rest = mulAdd(mulAdd(sums[1], x, sums[0]), x, broadcast(coefficients[1]));
+  return mulAdd(rest, x, broadcast(coefficients[0]));
 }
 
 // ln 2 and π/2, in pieces short enough for their whole multiples to be exact.

@@ -16,8 +16,7 @@ struct Guarded {
 HPFRACC_INLINE Vec isNumber(Vec a) { return less(a, broadcast(1)) | less(Vec{}, a); }
 
 HPFRACC_INLINE Vec unlessNaN(Vec a, Vec b, Vec value) {
-  return select(isNumber(a) & isNumber(b), value,
-                broadcast(std::numeric_limits<double>::quiet_NaN()));
+  return orNaN(isNumber(a) & isNumber(b), value);
 }
 
 HPFRACC_INLINE Guarded guardedExp(Vec a) {

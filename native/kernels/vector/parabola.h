@@ -10,8 +10,6 @@ namespace {
 
 namespace ml = mittag_leffler;
 
-HPFRACC_INLINE Vec squaredModulus(Cell a) { return mulAdd(a.re, a.re, a.im * a.im); }
-
 HPFRACC_INLINE Cell reciprocalOf(Cell a) {
   const Vec factor = broadcast(1.0) / squaredModulus(a);
   return {a.re * factor, broadcast(0.0) - a.im * factor};
@@ -45,90 +43,134 @@ inline ml::RuleSum sumRule(const ml::Rule& rule, Complex z) {
           total(squares)};
 }
 
-// A value and its absolute error, in each lane.
-struct Lanes {
-  Cell value;
-  Vec error;
+// The contour for a run of points, which is the usual method for γ = 1. It spares the derivative,
+// and so leaves the points next to a zero to the methods for single points. Each step is a long
+// chain of dependent operations, so it is a loop of its own, whose turns overlap.
+class ContourRun {
+ public:
+  static constexpr std::size_t kRegistersInRun = 8;
+
+  ContourRun(const ml::Plan& plan, std::span<const ml::NodePair> pairs, std::size_t count)
+      : plan_(plan), pairs_(pairs), count_(count) {}
+
+  void evaluate(double* re, double* im) {
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Cell z{load(re + i * kLanes), absolute(load(im + i * kLanes))};
+      sumPairs(i, z);
+      z_[i] = z;
+    }
+    for (std::size_t i = 0; i < count_; ++i)
+      logT_[i] = logarithm(squaredModulus(z_[i])) * (0.5 / plan_.alpha);
+    for (std::size_t i = 0; i < count_; ++i) t_[i] = exponential(logT_[i]);
+    for (std::size_t i = 0; i < count_; ++i) turn_[i] = halfTurns(z_[i]);
+    for (std::size_t j = 0; static_cast<double>(j) < plan_.alpha; ++j)
+      addPoles(j % 2 == 0 ? static_cast<double>(j) : -static_cast<double>(j + 1));
+    for (std::size_t i = 0; i < count_; ++i) {
+      store(re + i * kLanes, orNaN(less(error_[i], sizeOf(value_[i]) * 0x1p-46), value_[i].re));
+      store(im + i * kLanes,
+            (value_[i].im ^ signBit(load(im + i * kLanes))) & less(Vec{}, z_[i].im));
+    }
+  }
+
+ private:
+  // As sumRule for z and for its mirror image together: a pair of nodes shares one division. With
+  // a = Re(σ − z), the pair is 2(a·Re w + Im w·Im σ − i·Im z·Re w) / (d − 2i·a·Im z).
+  HPFRACC_INLINE void sumPairs(std::size_t i, Cell z) {
+    const ml::Rule& rule = plan_.rule;
+    const Vec twice = z.im + z.im;
+    const Vec twiceSquared = twice * twice;
+    Cell plain{};  // The imaginary parts of these lack the factor `twice`.
+    Cell ofImaginary{};
+    Vec squares{};
+    for (const auto& [sigma, realWeight, offset, squaredWeight] : pairs_) {
+      const Vec a = broadcast(sigma.re) - z.re;
+      const Vec aSquared = a * a;
+      const Vec above = z.im + sigma.im;
+      const Vec d = negMulAdd(above, z.im - sigma.im, aSquared);
+      const Vec inverse = broadcast(2) / mulAdd(d, d, aSquared * twiceSquared);
+      const Cell quotient{d * inverse, a * inverse};
+      const Vec real = mulAdd(a, broadcast(realWeight), broadcast(offset));
+      plain = {mulAdd(real, quotient.re, plain.re), mulAdd(real, quotient.im, plain.im)};
+      ofImaginary = {mulAdd(broadcast(realWeight), quotient.re, ofImaginary.re),
+                     mulAdd(broadcast(realWeight), quotient.im, ofImaginary.im)};
+      squares = mulAdd(mulAdd(above, above, aSquared), inverse * squaredWeight, squares);
+    }
+    const Cell sum{mulAdd(ofImaginary.im, twice * z.im, plain.re) + rule.constant,
+                   negMulAdd(ofImaginary.re, z.im, plain.im * twice)};
+    const Cell inverse = reciprocalOf(z);
+    value_[i] = sum * inverse;
+    error_[i] = mulAdd(squareRoot(squares), broadcast(rule.noise),
+                       broadcast(0x1p-52 * std::abs(rule.constant))) *
+                sizeOf(inverse);
+  }
+
+  // poleTerm of kernels/mittag_leffler/contour.h, for the root at arg z + π·shift. One that is off
+  // the principal sheet adds nothing.
+  void addPoles(double shift) {
+    const ml::Rule& rule = plan_.rule;
+    const double alpha = plan_.alpha;
+    const double power = 1 - plan_.beta;
+    const double rate = -2 * std::numbers::pi / rule.step;
+    Cell unit[kRegistersInRun];
+    Cell root[kRegistersInRun];
+    Cell oddsTurn[kRegistersInRun];
+    Cell phase[kRegistersInRun];
+    Vec oddsSize[kRegistersInRun];
+    Vec modulus[kRegistersInRun];
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Vec turn = turn_[i] + shift;
+      const Cell pastAxis = rotation((absolute(turn) - alpha / 2) * (std::numbers::pi / alpha));
+      unit[i] = {-pastAxis.im, pastAxis.re ^ signBit(turn)};
+    }
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Vec larger = squareRoot((absolute(unit[i].re) + 1) * t_[i] * (0.5 / rule.mu));
+      const Vec smaller = absolute(unit[i].im) * t_[i] * (0.5 / rule.mu) / larger;
+      const Vec left = less(unit[i].re, Vec{});
+      root[i] = {select(left, smaller, larger),
+                 select(left, larger, smaller) ^ signBit(turn_[i] + shift)};
+    }
+    for (std::size_t i = 0; i < count_; ++i) {
+      oddsSize[i] = exponential(clamp((root[i].re - 1) * rate, -200, 300));
+      modulus[i] = exponential(mulAdd(t_[i], unit[i].re, logT_[i] * power)) * (1 / alpha);
+    }
+    for (std::size_t i = 0; i < count_; ++i) {
+      oddsTurn[i] = rotation(root[i].im * rate);
+      phase[i] = rotation(
+          mulAdd(t_[i], unit[i].im, (turn_[i] + shift) * (power * std::numbers::pi / alpha)));
+    }
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Vec counted = modulus[i] & less(absolute(turn_[i] + shift), broadcast(alpha)) &
+                          less(broadcast(rule.nearestPole), root[i].re);
+      const Cell share = reciprocalOf(
+          {mulAdd(oddsSize[i], oddsTurn[i].re, broadcast(1)), oddsSize[i] * oddsTurn[i].im});
+      const Cell turned = phase[i] * share;
+      const Cell value{turned.re * counted, turned.im * counted};
+      const Vec ofShare =
+          oddsSize[i] * sizeOf(share) * sizeOf(root[i]) * (sizeOf(share) + 1) * (-2 * rate);
+      value_[i] = value_[i] + value;
+      error_[i] = error_[i] + sizeOf(value) *
+                                  (ofShare + absolute(logT_[i] * power) + (2 + std::abs(power))) *
+                                  0x1p-53;
+    }
+  }
+
+  const ml::Plan& plan_;
+  std::span<const ml::NodePair> pairs_;
+  std::size_t count_;
+  Cell z_[kRegistersInRun];
+  Vec logT_[kRegistersInRun];
+  Vec t_[kRegistersInRun];
+  Vec turn_[kRegistersInRun];
+  Cell value_[kRegistersInRun];
+  Vec error_[kRegistersInRun];  // Absolute.
 };
 
-// As sumRule for z and for its mirror image together: a pair of nodes shares one division.
-HPFRACC_INLINE Lanes sumPairs(const ml::Rule& rule, Cell z) {
-  Cell sum{};
-  Vec squares{};
-  for (std::size_t k = rule.count; k-- > 0;) {
-    const double* node = rule.nodes + k;
-    const Complex sigma{node[0], node[rule.count]};
-    const Complex weight{node[2 * rule.count], node[3 * rule.count]};
-    if (weight.re == 0 && weight.im == 0) continue;
-    const Vec across = broadcast(sigma.re) - z.re;
-    const Vec above = z.im + sigma.im;
-    const Cell below{negMulAdd(above, z.im - sigma.im, across * across), across * (z.im + z.im)};
-    const Vec inverse = broadcast(2) / squaredModulus(below);
-    const Cell term =
-        below * Cell{mulAdd(across, broadcast(weight.re), broadcast(weight.im * sigma.im)),
-                     z.im * -weight.re};
-    sum = {mulAdd(term.re, inverse, sum.re), mulAdd(term.im, inverse, sum.im)};
-    squares = mulAdd(squaredModulus({across, above}),
-                     inverse * (weight.re * weight.re + weight.im * weight.im), squares);
-  }
-  const double ofConstant = 0x1p-52 * std::abs(rule.constant);
-  return {{sum.re + rule.constant, sum.im},
-          mulAdd(squareRoot(squares), broadcast(rule.noise), broadcast(ofConstant))};
-}
-
-HPFRACC_INLINE Vec sizeOf(Cell a) { return absolute(a.re) + absolute(a.im); }
-
-// poleTerm of kernels/mittag_leffler/contour.cpp. A root that is off the principal sheet adds
-// nothing.
-HPFRACC_INLINE Lanes poleTerms(const ml::Plan& plan, Vec t, Vec logT, Vec turn) {
-  const ml::Rule& rule = plan.rule;
-  const double power = 1 - plan.beta;
-  const Cell pastAxis =
-      rotation((absolute(turn) - plan.alpha / 2) * (std::numbers::pi / plan.alpha));
-  const Cell unit{-pastAxis.im, pastAxis.re ^ signBit(turn)};
-  const Vec larger = squareRoot((absolute(unit.re) + 1) * t * (0.5 / rule.mu));
-  const Vec smaller = absolute(unit.im) * t * (0.5 / rule.mu) / larger;
-  const Vec left = less(unit.re, Vec{});
-  const Cell root{select(left, smaller, larger), select(left, larger, smaller) ^ signBit(turn)};
-  const Vec counts =
-      less(absolute(turn), broadcast(plan.alpha)) & less(broadcast(rule.nearestPole), root.re);
-
-  const double rate = -2 * std::numbers::pi / rule.step;
-  const Vec oddsSize = exponential(clamp((root.re - 1) * rate, -200, 300));
-  const Cell oddsTurn = rotation(root.im * rate);
-  const Cell share =
-      reciprocalOf({mulAdd(oddsSize, oddsTurn.re, broadcast(1)), oddsSize * oddsTurn.im});
-  const Vec modulus = counts & (exponential(mulAdd(t, unit.re, logT * power)) * (1 / plan.alpha));
-  const Cell turned =
-      rotation(mulAdd(t, unit.im, turn * (power * std::numbers::pi / plan.alpha))) * share;
-  const Cell value{turned.re * modulus, turned.im * modulus};
-  const Vec ofShare = oddsSize * sizeOf(share) * sizeOf(root) * (sizeOf(share) + 1) * (-2 * rate);
-  return {value,
-          sizeOf(value) * (ofShare + absolute(logT * power) + (2 + std::abs(power))) * 0x1p-53};
-}
-
-// The contour for many points at once, which is the usual method for γ = 1. It spares the
-// derivative, and so leaves the points next to a zero to the methods for single points.
-inline void evaluateContour(const ml::Plan& plan, double* re, double* im, std::size_t count) {
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    const Cell z{load(re + i), absolute(load(im + i))};
-    const Lanes rule = sumPairs(plan.rule, z);
-    const Cell inverse = reciprocalOf(z);
-    Lanes sum{rule.value * inverse, rule.error * sizeOf(inverse)};
-    const Vec logT = logarithm(squaredModulus(z)) * (0.5 / plan.alpha);
-    const Vec t = exponential(logT);
-    const Vec turn = halfTurns(z);
-    for (std::size_t j = 0; static_cast<double>(j) < plan.alpha; ++j) {
-      const Lanes pole =
-          poleTerms(plan, t, logT,
-                    j % 2 == 0 ? turn + static_cast<double>(j) : turn - static_cast<double>(j + 1));
-      sum = {sum.value + pole.value, sum.error + pole.error};
-    }
-    const Vec accurate = less(sum.error, sizeOf(sum.value) * 0x1p-46);
-    store(re + i,
-          select(accurate, sum.value.re, broadcast(std::numeric_limits<double>::quiet_NaN())));
-    store(im + i, (sum.value.im ^ signBit(load(im + i))) & less(Vec{}, z.im));
-  }
+inline void evaluateContour(const ml::Plan& plan, std::span<const ml::NodePair> pairs, double* re,
+                            double* im, std::size_t count) {
+  constexpr std::size_t kRun = ContourRun::kRegistersInRun * kLanes;
+  for (std::size_t i = 0; i < count; i += kRun)
+    ContourRun(plan, pairs, (std::min(kRun, count - i) + kLanes - 1) / kLanes)
+        .evaluate(re + i, im + i);
 }
 
 }  // namespace

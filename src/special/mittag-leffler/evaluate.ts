@@ -46,6 +46,12 @@ function arraysLike(kernels: Kernels, z: ComplexArrays, length: number): Complex
 const SCAN = 2 ** 14;
 const FEW_POINTS = 32;
 
+function openPoints(results: Float64Array, begin: number, end: number): number[] {
+  const open: number[] = [];
+  for (let i = begin; i < end; i++) if (Number.isNaN(results[i])) open.push(i);
+  return open;
+}
+
 /** `refuse` gets the index of a point that is out of reach, which is otherwise left NaN. */
 function* solve(
   plan: Plan,
@@ -63,9 +69,7 @@ function* solve(
     return result;
 
   for (let begin = 0; begin < length; begin += SCAN) {
-    const open: number[] = [];
-    for (let i = begin; i < Math.min(length, begin + SCAN); i++)
-      if (Number.isNaN(result.re[i])) open.push(i);
+    const open = openPoints(result.re, begin, Math.min(length, begin + SCAN));
     const gather = (from: Float64Array): Float64Array => Float64Array.from(open, (i) => from[i]);
     const rest = { re: gather(z.re), im: z.im && gather(z.im) };
     const found = arraysLike(kernels, z, open.length);

@@ -14,7 +14,7 @@ const MAX_COUNT = 1024;
 
 /** A panel's node costs several times what a point in the panel saves. */
 const POINTS_PER_NODE = 4;
-const SAMPLE = 2048;
+const SAMPLE = 1024;
 
 const NODES = Array.from({ length: N }, (_, j) => -Math.cos((Math.PI * (j + 0.5)) / N));
 
@@ -87,7 +87,8 @@ function busyOctaves(x: Float64Array): Octave[] {
   const points = new Float64Array(2 * OCTAVES);
   for (let i = 0; i < taken; i++) {
     // The golden ratio keeps the sample out of step with any period in x.
-    points[octaveOf(x[Math.floor(((i * 0.6180339887498949) % 1) * x.length)])] += x.length / taken;
+    const turns = i * 0.6180339887498949;
+    points[octaveOf(x[Math.floor((turns - Math.floor(turns)) * x.length)])] += x.length / taken;
   }
   const octaves: Octave[] = [];
   points.forEach((number, index) => {
