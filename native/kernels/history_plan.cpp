@@ -1,6 +1,8 @@
 #include "kernels/history_plan.h"
 
+#include <algorithm>
 #include <bit>
+#include <iterator>
 
 #include "kernels/plan_reader.h"
 
@@ -47,6 +49,8 @@ HistoryPlan::HistoryPlan(std::span<const double> values) : packed(values) {
   terminalNodes = reader.section(levels * terminalCount * 2 * nodes);
   leadWeights = reader.section(leads);
   reader.finish();
+  periodic = taps == capacity && leads == capacity - 1 &&
+             std::equal(weights + 1, weights + taps, std::reverse_iterator(leadWeights + leads));
 }
 
 }  // namespace hpfracc

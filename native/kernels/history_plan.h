@@ -41,6 +41,7 @@ struct HistoryPlan {
 
   std::size_t terminalLength;
   std::size_t levels;
+  bool periodic;  // Whether the weights of all lags repeat, with the capacity as their period.
 
   const double* start;
   const double* weights;

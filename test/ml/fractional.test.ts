@@ -93,6 +93,23 @@ onEachTarget(({ cpu }) => {
       }
     });
 
+    test.each([128, 256, 4096, 2 ** 16])('scales and shifts each wave on %i samples', (length) => {
+      const { kernel: name = 'riesz', lambda = 0 } = kernel;
+      // The waves of each power of two lie in a factor of their own.
+      const cycles = [3, ...Array.from({ length: Math.log2(length) - 1 }, (_, i) => 2 ** i)];
+      const waves = (alpha) =>
+        Float64Array.from({ length }, (_, n) =>
+          cycles.reduce((sum, j) => {
+            const k = (2 * Math.PI * j) / length;
+            const shift = name === 'riesz' ? 0 : alpha * Math.atan2(k, lambda);
+            const angle = (2 * Math.PI * ((j * n) % length)) / length + Math.log(j) + shift;
+            return sum + Math.hypot(lambda, k) ** alpha * Math.cos(angle);
+          }, 0),
+        );
+      const found = apply(waves(0), 0.6, -1, 'fft', kernel).data;
+      expect(maxDifference(found, waves(0.6))).toBeLessThan(1e-13 * cycles.length);
+    });
+
     test('has exact gradients, and its transpose', () => {
       for (const [shape, axis] of [
         [[2, 16], -1],

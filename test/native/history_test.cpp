@@ -166,6 +166,30 @@ bool passes(const Case& test) {
   return passed;
 }
 
+// Weights whose period is the capacity, which may be more than the length.
+bool cyclesRound(std::size_t length, bool single, const KernelTable& kernels) {
+  const std::size_t period = std::max(kMinSingleFft, std::bit_ceil(length));
+  const auto size = static_cast<double>(period);
+  const Values weights = randomValues(period, -1, 1);
+  Values packed{1, size, size, 0, 0, 0, 0, 0, 0, single ? 1.0 : 0.0, size - 1};
+  packed.insert(packed.end(), weights.begin(), weights.end());
+  packed.insert(packed.end(), weights.rbegin(), weights.rend() - 1);
+  const Values input = randomValues(length, -1, 1);
+  Values output(length);
+  Values spectrum(2 * period);
+  const HistoryJob job{HistoryPlan(packed), {input, output, length, 1}, 1, {spectrum, true}};
+  job.check();
+  poisonScratch();
+  const auto pool = ThreadPool::shared();
+  bool passed = job.plan.periodic && historySum(job, kernels, {.pool = pool.get(), .threads = 3});
+  for (std::size_t n = 0; n < length; n += 1 + length / 100) {
+    long double sum = 0;
+    for (std::size_t k = 0; k < length; ++k) sum += weights[(n + period - k) % period] * input[k];
+    passed &= std::abs(output[n] - sum) < (single ? 1e-3 : 1e-11);
+  }
+  return passed;
+}
+
 // A stream in two uneven pieces gives what one call gives.
 bool resumes(const Case& test, const KernelTable& kernels) {
   const Values packed = randomPlan(test, kMaxCapacity);
@@ -241,6 +265,10 @@ void runAll(Tally& tally) {
   for (const KernelTable* kernels : supportedKernels()) {
     for (const std::size_t steps : {1, 33, 64, 65, 257, 1000})
       tally.check(ensembleSums(steps, *kernels), "ensemble", steps);
+    for (const std::size_t length : {3, 256, 300, 1024, 4099, 65536}) {
+      for (const bool single : {false, true})
+        tally.check(cyclesRound(length, single, *kernels), "cyclic", length);
+    }
   }
   for (const std::size_t length : {3, 33, 64, 65, 129, 300, 512, 1025, 4096, 4099, 8192, 41003}) {
     tally.check(passes({Algorithm::kDirect, 0, length, length % 3}), "direct", length);

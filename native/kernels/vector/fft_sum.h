@@ -4,12 +4,16 @@
 // the linear convolution are its real parts and the rest its imaginary parts, so nothing wraps
 // round: this is a real transform padded to 2M, without the pass that untangles one.
 
-#include "kernels/vector/convolution.h"
+#include "kernels/vector/cyclic_sum.h"
 
 namespace hpfracc {
 namespace {
 
 inline void transformWeights(const HistoryPlan& plan, double* spectrum, const Team& team) {
+  if (isCyclic(plan)) {
+    transformCyclicWeights(plan, reinterpret_cast<Real*>(spectrum), team);
+    return;
+  }
   const auto read = [&](std::size_t begin, std::size_t end, Real* to, Real* im) {
     // The weight at lag −d stands at z^(M−d), and divided by i.
     for (std::size_t k = begin; k < end; ++k) {
@@ -22,6 +26,8 @@ inline void transformWeights(const HistoryPlan& plan, double* spectrum, const Te
 }
 
 inline bool fftSum(const Series& series, const double* spectrum, const Team& team) {
+  if (isCyclic(series.plan))
+    return cyclicSum(series, reinterpret_cast<const Real*>(spectrum), team);
   const Work scratch(2 * series.plan.capacity);
   std::atomic<bool> finite{true};
   const auto read = [&](std::size_t begin, std::size_t end, Real* to, Real* im) {
