@@ -75,6 +75,11 @@ const lastPath = direct(
 );
 
 onEachTarget(({ cpu }) => {
+  test('the mean of paths whose sum overflows', () => {
+    const { mean, variance } = solve({ ...linear, x0: 1e308, drift: 0, diffusion: 0, paths: 9 });
+    expect([mean.data.at(-1), variance.data.at(-1)]).toEqual([1e308, 0]);
+  });
+
   test.each(
     [
       [
@@ -325,7 +330,11 @@ const pair = { x0: [1, 1], drift: 0, diffusion: 1 };
 test.each([
   [{ alpha: 0.5 }, 'INVALID_ORDER', 'noiseOrder: 1'],
   [{ noiseOrder: 2.5 }, 'INVALID_ORDER', 'noiseOrder'],
-  [{ x0: 1e308, drift: 0, diffusion: 0, paths: 9, backend: 'native' }, 'OVERFLOW', 'The mean'],
+  [
+    { alpha: 1, drift: 0, diffusion: 1e308, steps: 1, paths: 2, ...given([[[1]], [[-1]]]) },
+    'OVERFLOW',
+    'The mean',
+  ],
   [{ paths: 0 }, 'INVALID_VALUE', 'paths'],
   [{ seed: -1 }, 'INVALID_VALUE', 'seed'],
   [{ paths: 1e7, keepPaths: true }, 'TOO_LARGE', '"every"'],

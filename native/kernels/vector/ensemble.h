@@ -31,6 +31,7 @@ class PathBlock {
     first_ = first;
     paths_ = std::min(kPathBlock, job_.failures.size() - first);
     count_ = paths_;
+    firstLive_ = 0;
     std::fill_n(&job_.failures[first], paths_, 0.0);
     for (std::size_t lane = 0; lane < kPathBlock; ++lane) {
       live_[lane] = std::bit_cast<double>(lane < paths_ ? ~std::uint64_t{0} : 0);
@@ -74,9 +75,10 @@ class PathBlock {
             histories_.data() + i * PathHistory<VectorLanes>::doubles(levels_));
         if (n > 0 && n % kLeafSize == 0) history.advance(n / kLeafSize - 1);
         history.push(n, row(program.outputs[i]), row(program.outputs[dimension_ + i]), plan_.x0[i],
-                     row(program.registers + i));
+                     row(i + 1 < dimension_ ? program.registers + i : 1 + i));
       }
-      for (std::size_t i = 0; i < dimension_ * kPathBlock; i += kLanes)
+      // The state can be a drift too, so only the last component has been written in place.
+      for (std::size_t i = 0; i < (dimension_ - 1) * kPathBlock; i += kLanes)
         store(row(1) + i, load(row(program.registers) + i));
       record(n + 1);
     }
@@ -107,24 +109,22 @@ class PathBlock {
     const bool sampled = plan_.every > 0 && (n % plan_.every == 0 || n == plan_.steps);
     for (std::size_t i = 0; i < dimension_; ++i) {
       const double* x = row(1 + i);
-      Vec sum{};
-      for (std::size_t at = 0; at < kPathBlock; at += kLanes)
-        sum = sum + (load(live_ + at) & load(x + at));
-      const double inverse = 1 / static_cast<double>(count_);
-      const double rough = total(sum) * inverse;
-      if (!std::isfinite(rough)) dropFailed(x, n);
-      // The second pass also corrects the mean, so that equal values have exactly no variance.
-      Vec rest{};
+      // Measured from one of them, equal values have exactly no variance, and little else cancels.
+      const double origin = x[firstLive_];
+      Vec rests{};
       Vec squares{};
+      HPFRACC_UNROLL
       for (std::size_t at = 0; at < kPathBlock; at += kLanes) {
-        const Vec deviation = load(live_ + at) & (load(x + at) - rough);
-        rest = rest + deviation;
+        const Vec deviation = load(live_ + at) & (load(x + at) - origin);
+        rests = rests + deviation;
         squares = mulAdd(deviation, deviation, squares);
       }
-      const double correction = total(rest) / static_cast<double>(count_);
+      const double rest = total(rests);
+      const double correction = rest / static_cast<double>(count_);
       double* to = statistics_.data() + 1 + 2 * (n * dimension_ + i);
-      to[0] = rough + correction;
-      to[1] = std::max(total(squares) - correction * total(rest), 0.0);
+      to[0] = origin + correction;
+      to[1] = std::max(total(squares) - correction * rest, 0.0);
+      if (!std::isfinite(rest)) dropFailed(x, n);
       for (std::size_t lane = 0; sampled && lane < paths_; ++lane) {
         job_.samples[((first_ + lane) * plan_.sampleCount() + (n + plan_.every - 1) / plan_.every) *
                          dimension_ +
@@ -142,6 +142,7 @@ class PathBlock {
       job_.failures[first_ + lane] = static_cast<double>(n);
       --count_;
     }
+    while (count_ > 0 && !isLive(firstLive_)) ++firstLive_;
   }
 
   const EnsembleJob& job_;
@@ -154,6 +155,7 @@ class PathBlock {
   std::size_t first_ = 0;
   std::size_t paths_ = 0;
   std::size_t count_ = 0;
+  std::size_t firstLive_ = 0;
   // As the bits of doubles: a mask of the paths that count, and the number of each.
   double live_[kPathBlock]{};
   double numbers_[kPathBlock]{};

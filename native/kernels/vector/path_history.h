@@ -49,17 +49,31 @@ class PathHistory {
     const std::size_t at = kLeafSize + n % kLeafSize;
     if (n % kRun == 0) sumEarlierRuns(n);
     const std::size_t lags = n % kRun;
-    for (std::size_t i = 0; i < kPathBlock; i += Lanes::kStep) {
-      Lanes::store(pathRow(source(0), at) + i, Lanes::load(drift + i));
-      Lanes::store(pathRow(source(1), at) + i, Lanes::load(shock + i));
-      auto sum = Lanes::load(pathRow(ahead(), lags) + i);
-      for (std::size_t lag = lags + 1; lag-- > 0;) {
-        sum = Lanes::mulAdd(Lanes::broadcast(plans_[0].weights[lag]),
-                            Lanes::load(pathRow(source(0), at - lag) + i), sum);
-        sum = Lanes::mulAdd(Lanes::broadcast(plans_[1].weights[lag]),
-                            Lanes::load(pathRow(source(1), at - lag) + i), sum);
+    constexpr std::size_t kCount = kPathBlock / Lanes::kStep;
+    double* const rows[2]{pathRow(source(0), at), pathRow(source(1), at)};
+    const double* const weights[2]{plans_[0].weights, plans_[1].weights};
+    const double* earlier = pathRow(ahead(), lags);
+    decltype(Lanes::load(to)) sums[kCount];
+    for (std::size_t i = 0; i < kCount; ++i) sums[i] = Lanes::load(earlier + i * Lanes::kStep);
+    for (std::size_t lag = lags; lag > 0; --lag) {
+      for (std::size_t s = 0; s < 2; ++s) {
+        const double* row = rows[s] - lag * kPathBlock;
+        for (std::size_t i = 0; i < kCount; ++i)
+          sums[i] = Lanes::mulAdd(Lanes::broadcast(weights[s][lag]),
+                                  Lanes::load(row + i * Lanes::kStep), sums[i]);
       }
-      Lanes::store(to + i, sum + Lanes::broadcast(offset));
+    }
+    const auto ofDrift = Lanes::broadcast(weights[0][0]);
+    const auto ofShock = Lanes::broadcast(weights[1][0]);
+    for (std::size_t i = 0; i < kCount; ++i) {
+      const std::size_t path = i * Lanes::kStep;
+      const auto newDrift = Lanes::load(drift + path);
+      const auto newShock = Lanes::load(shock + path);
+      Lanes::store(rows[0] + path, newDrift);
+      Lanes::store(rows[1] + path, newShock);
+      Lanes::store(to + path,
+                   Lanes::mulAdd(ofShock, newShock, Lanes::mulAdd(ofDrift, newDrift, sums[i])) +
+                       Lanes::broadcast(offset));
     }
   }
 

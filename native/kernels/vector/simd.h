@@ -24,12 +24,17 @@ HPFRACC_INLINE void transpose(Vec (&rows)[kLanes]) {
 }
 
 // The sum of the lanes.
+template <std::size_t Run = kLanes / 2>
 HPFRACC_INLINE Real total(Vec v) {
-  Real lanes[kLanes];
-  store(lanes, v);
-  HPFRACC_UNROLL
-  for (std::size_t i = kLanes - 1; i > 0; --i) lanes[i - std::bit_floor(i)] += lanes[i];
-  return lanes[0];
+  if constexpr (Run > 0) {
+    Vec other = v;
+    exchange<Run>(v, other);
+    return total<Run / 2>(v + other);
+  } else {
+    Real lanes[kLanes];
+    store(lanes, v);
+    return lanes[0];
+  }
 }
 
 // A load that is done once. GCC would otherwise repeat it inside each multiply-add that uses it.
