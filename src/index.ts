@@ -30,7 +30,6 @@ export {
   optimizedRiemannLiouville,
   riemannLiouvilleIntegral,
 } from './operators/functions';
-export type { Algorithm } from './operators/history/planner';
 export type { RealFunction } from './operators/definition';
 export type { Input, Output } from './operators/input';
 export {
@@ -40,7 +39,7 @@ export {
   createRieszFisherOperator,
   type FractionalOperator,
 } from './operators/operator';
-export type { AsyncOptions, OperatorOptions, Options } from './operators/options';
+export type { Algorithm, AsyncOptions, OperatorOptions, Options } from './operators/options';
 export type { Mapped, Values } from './core/values';
 export {
   type ElementaryFunction,

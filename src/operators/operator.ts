@@ -84,7 +84,7 @@ export class FractionalOperator {
    * stream.push([0, 0.1, 0.3]); // as compute would give
    */
   stream(options: StreamOptions): FractionalStream {
-    return new FractionalStream(this, options);
+    return new FractionalStream(this.#method, `${this.definition} ${this.kind}`, options);
   }
 
   #call(f: unknown, x: unknown, given: unknown, names: readonly OptionName[]): Call {

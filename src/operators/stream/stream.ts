@@ -13,7 +13,7 @@ import type { BackendType } from '../../core/settings';
 import { runToEnd } from '../../core/steps';
 import { cachedPlan, newPlan } from '../history/planner';
 import { checkEnough } from '../history/sum';
-import type { FractionalOperator } from '../operator';
+import type { Method } from '../method';
 import { readOptions } from '../options';
 import { packState, readState, type StreamState } from './state';
 import { binaryTransform, objectTransform } from './transform';
@@ -51,8 +51,8 @@ export class FractionalStream {
   #state: { samples: Float64Array; tree: Float64Array };
   #draft: { samples: Float64Array; tree: Float64Array };
 
-  /** @internal */
-  constructor({ method, kind, definition }: FractionalOperator, given: unknown) {
+  /** @internal `name` is the definition and the kind, as a saved state has them. */
+  constructor(method: Method, name: string, given: unknown) {
     const options = readOptions(given ?? {}, ['backend'], ['step', 'state'], method.options);
     const { step, state } = (given ?? {}) as Partial<StreamOptions>;
     if (typeof step !== 'number' || !(step > 0 && step < Infinity)) {
@@ -65,11 +65,11 @@ export class FractionalStream {
         'Only a left-sided history sum can be streamed, by the algorithm "multipole" and with atTerminal "finite". getMethodProperties tells which schemes are such sums.',
       );
     }
-    const parameters = (['lambda', 'beta', 'normalization'] as const).flatMap((name) =>
-      options[name] === undefined ? [] : [`${name} ${options[name]}`],
+    const parameters = (['lambda', 'beta', 'normalization'] as const).flatMap((option) =>
+      options[option] === undefined ? [] : [`${option} ${options[option]}`],
     );
     this.#identity = [
-      `${definition} ${kind} ${method.alpha}`,
+      `${name} ${method.alpha}`,
       `scheme ${method.schemeName}`,
       ...parameters,
       `step ${step}`,

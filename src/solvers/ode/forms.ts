@@ -1,5 +1,12 @@
 import type { Memory, Mesh, Rule } from './memory';
-import type { Equation } from './problem';
+import type { OdeTerm } from './types';
+
+export interface Equation {
+  readonly alpha: number;
+  /** y(0), y′(0), … below α. */
+  readonly initial: readonly number[];
+  readonly terms: readonly OdeTerm[];
+}
 
 /** One equation, discretised: at each time it reads y = known + weight·f. */
 export interface Form {

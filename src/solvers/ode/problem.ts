@@ -14,16 +14,10 @@ import {
   type TimeSpan,
 } from '../arguments';
 import { stateScope } from '../expressions/compile';
+import type { Equation } from './forms';
 import { type Model, readModel } from './model';
 import { SCHEMES } from './schemes';
 import type { OdeScheme, OdeTerm } from './types';
-
-export interface Equation {
-  readonly alpha: number;
-  /** y(0), y′(0), … below α. */
-  readonly initial: readonly number[];
-  readonly terms: readonly OdeTerm[];
-}
 
 /** A checked problem. */
 export interface Ode {

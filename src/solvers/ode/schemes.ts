@@ -1,6 +1,5 @@
-import { DerivativeForm, type Form, IntegralForm } from './forms';
+import { DerivativeForm, type Equation, type Form, IntegralForm } from './forms';
 import type { Mesh, Rule } from './memory';
-import type { Equation } from './problem';
 import type { OdeScheme } from './types';
 
 type FormOf = (equation: Equation, mesh: Mesh) => Form;
