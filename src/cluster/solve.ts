@@ -1,6 +1,4 @@
-import { isArrayLike } from '../core/arrays';
-import { unexpected } from '../core/errors';
-import { readFlag, readWhole } from '../core/options';
+import { readFlag, readObject, readWhole } from '../core/options';
 import type { Params } from '../solvers/arguments';
 import type { OdeProblem, OdeSolution, OdeSweep } from '../solvers/ode/types';
 import type { SdeProblem, SdeSolution } from '../solvers/sde/types';
@@ -26,9 +24,7 @@ export interface OdeClusterOptions extends ClusterOptions {
 }
 
 function readProblem(problem: unknown): Data {
-  if (typeof problem !== 'object' || problem === null || isArrayLike(problem))
-    throw unexpected('INVALID_TYPE', 'problem', 'an object', problem);
-  const given = { ...problem };
+  const given = { ...readObject('problem', problem) };
   refuseCallbacks(given);
   return given;
 }

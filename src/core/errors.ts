@@ -71,6 +71,23 @@ export function unexpected(
   return failure(kind, advice === undefined ? message : `${message} ${advice}`);
 }
 
+/** As `unexpected`, for an argument that must be a number. `kind` is for one that is. */
+export function unexpectedNumber(
+  kind: ErrorKind,
+  name: string,
+  expected: string,
+  received: unknown,
+  advice?: string,
+): Error {
+  return unexpected(
+    typeof received === 'number' ? kind : 'INVALID_TYPE',
+    name,
+    expected,
+    received,
+    advice,
+  );
+}
+
 /** Returns `value` if it is one of `choices`. */
 export function readChoice<T extends string | number | boolean>(
   name: string,

@@ -1,5 +1,16 @@
 import { isArrayLike } from './arrays';
-import { describe, failure, readChoice, unexpected } from './errors';
+import { describe, failure, readChoice, unexpected, unexpectedNumber } from './errors';
+
+/** An object with any names, and no array. */
+export function readObject(
+  name: string,
+  given: unknown,
+  expected: string = 'an object',
+): Record<string, unknown> {
+  if (typeof given !== 'object' || given === null || isArrayLike(given))
+    throw unexpected('INVALID_TYPE', name, expected, given);
+  return given as Record<string, unknown>;
+}
 
 /** Calls `read` for each option in `given`. One that is undefined counts as not given. */
 export function forEachOption(
@@ -8,11 +19,9 @@ export function forEachOption(
   read?: (name: string, value: unknown) => void,
 ): void {
   if (given === undefined) return;
-  if (typeof given !== 'object' || given === null || isArrayLike(given)) {
-    throw unexpected('INVALID_TYPE', 'options', 'an object', given);
-  }
-  for (const name in given) {
-    const value = (given as Record<string, unknown>)[name];
+  const options = readObject('options', given);
+  for (const name in options) {
+    const value = options[name];
     if (value === undefined) continue;
     if (!known.includes(name)) {
       throw failure(
@@ -40,20 +49,27 @@ export function readNumber(
   most: number = Number.MAX_VALUE,
 ): number {
   if (typeof value === 'number' && value >= least && value <= most) return value;
-  const kind = typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE';
   let expected = `a number from ${least} to ${most}`;
   if (most === Number.MAX_VALUE) {
     expected = least === -most ? 'a finite number' : `a finite number from ${least} up`;
   }
-  throw unexpected(kind, name, expected, value);
+  throw unexpectedNumber('INVALID_VALUE', name, expected, value);
 }
 
 export function readWhole(name: string, value: unknown, least: number, most: number): number {
   if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) {
     return value as number;
   }
-  const kind = typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE';
-  throw unexpected(kind, name, `a whole number from ${least} to ${most}`, value);
+  throw unexpectedNumber('INVALID_VALUE', name, `a whole number from ${least} to ${most}`, value);
+}
+
+/** An axis of this shape, counted from the start. A negative one counts from the end. */
+export function readAxisOf(name: string, axis: unknown, shape: readonly number[]): number {
+  const rank = shape.length;
+  if (typeof axis === 'number' && Number.isInteger(axis) && axis >= -rank && axis < rank)
+    return axis < 0 ? axis + rank : axis;
+  const expected = `an axis from ${-rank} to ${rank - 1}`;
+  throw unexpectedNumber('INVALID_VALUE', name, expected, axis, `The shape is [${String(shape)}].`);
 }
 
 /** An object of named arguments, which may have only these names. */
@@ -62,10 +78,9 @@ export function readRecord(
   given: unknown,
   known: readonly string[],
 ): Record<string, unknown> {
-  if (typeof given !== 'object' || given === null || isArrayLike(given))
-    throw unexpected('INVALID_TYPE', name, 'an object', given);
-  forEachOption(given, known);
-  return given as Record<string, unknown>;
+  const record = readObject(name, given);
+  forEachOption(record, known);
+  return record;
 }
 
 export function readFlag(name: string, value: unknown, otherwise: boolean = false): boolean {
@@ -85,12 +100,7 @@ export function readFunction<F>(name: string, value: F): F {
 
 export function readPositive(name: string, value: unknown): number {
   if (typeof value === 'number' && value > 0 && value < Infinity) return value;
-  throw unexpected(
-    typeof value === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE',
-    name,
-    'a positive, finite number',
-    value,
-  );
+  throw unexpectedNumber('INVALID_VALUE', name, 'a positive, finite number', value);
 }
 
 /** One that is not given is drawn at random. */

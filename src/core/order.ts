@@ -1,4 +1,4 @@
-import { unexpected } from './errors';
+import { unexpected, unexpectedNumber } from './errors';
 import { MAX_ORDER } from './limits';
 import { readNumber } from './options';
 
@@ -52,6 +52,12 @@ export function readOrder(order: unknown): number {
   const advice = order < 0 ? 'A derivative of order −α is the integral of order α.' : undefined;
   const expected = `an order from 0 to ${MAX_ORDER}`;
   throw unexpected('INVALID_ORDER', 'alpha', expected, order, advice);
+}
+
+export function readPositiveOrder(name: string, given: unknown, most: number): number {
+  const order = given instanceof FractionalOrder ? given.alpha : given;
+  if (typeof order === 'number' && order > 0 && order <= most) return order;
+  throw unexpectedNumber('INVALID_ORDER', name, `an order above 0 and up to ${most}`, order);
 }
 
 /** An order of either sign, as differences and the Riesz–Fisher operator take. −0 becomes 0. */

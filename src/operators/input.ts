@@ -3,6 +3,7 @@ import type { FloatArray, MathMatrix, NdArray, NestedSamples, Samples } from '..
 import { failure, unexpected } from '../core/errors';
 import { type GridAxis, inspectGrid, readGrid } from '../core/grid';
 import { type Layout, layoutOf } from '../core/layout';
+import { readAxisOf } from '../core/options';
 import { inPieces, type Steps } from '../core/steps';
 import type { RealFunction } from './definition';
 import { checkFourierSize } from './fourier/size';
@@ -32,16 +33,9 @@ export interface Operand extends Layout {
   readonly many: boolean;
 }
 
-function readAxis(name: string, axis: number, shape: readonly number[]): number {
-  const rank = shape.length;
-  if (axis >= -rank && axis < rank) return axis < 0 ? axis + rank : axis;
-  const expected = `an axis from ${-rank} to ${rank - 1}`;
-  throw unexpected('INVALID_VALUE', name, expected, axis, `The shape is [${String(shape)}].`);
-}
-
 function readAxes({ axis, axes }: CallOptions, shape: readonly number[]): number[] {
-  if (axes === undefined) return [readAxis('options.axis', axis, shape)];
-  const found = axes.map((each, i) => readAxis(`options.axes[${i}]`, each, shape));
+  if (axes === undefined) return [readAxisOf('options.axis', axis, shape)];
+  const found = axes.map((each, i) => readAxisOf(`options.axes[${i}]`, each, shape));
   if (new Set(found).size === found.length) return found;
   throw failure(
     'INVALID_VALUE',

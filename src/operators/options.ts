@@ -67,7 +67,8 @@ export const OPTION_NAMES = {
   async: [...OPERATOR_NAMES, 'out', 'signal'],
 } as const;
 
-function readAxis(name: string, value: unknown): number {
+/** The shape is not known yet, so an axis can only be checked for its type. */
+function readInteger(name: string, value: unknown): number {
   if (Number.isInteger(value)) return value as number;
   throw unexpected('INVALID_TYPE', name, 'a whole number', value);
 }
@@ -83,14 +84,14 @@ const READERS: { [Name in OptionName]-?: (name: string, value: unknown) => CallO
     if (typeof value === 'string') return value;
     throw unexpected('INVALID_TYPE', name, 'the name of a scheme', value);
   },
-  axis: readAxis,
+  axis: readInteger,
   precision: readPrecision,
   atTerminal: (name, value) => readChoice(name, value, ['finite', 'limit'] as const),
   side: (name, value) => readChoice(name, value, ['left', 'right'] as const),
   boundary: (name, value) => readChoice(name, value, ['zero', 'periodic'] as const),
   axes: (name, value) => {
     if (Array.isArray(value) && value.length >= 1 && value.length <= 3) {
-      return Array.from(value, (axis, i) => readAxis(`${name}[${i}]`, axis));
+      return Array.from(value, (axis, i) => readInteger(`${name}[${i}]`, axis));
     }
     throw unexpected('INVALID_TYPE', name, 'an array of one to three axes', value);
   },

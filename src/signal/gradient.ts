@@ -8,7 +8,7 @@ import {
 } from '../core/arrays';
 import { unexpected } from '../core/errors';
 import { allocate } from '../core/memory';
-import { readNumber } from '../core/options';
+import { readNumber, readObject } from '../core/options';
 import type { Order } from '../core/order';
 import type { DerivativeName } from '../operators/catalogue';
 import { createFractionalDerivative } from '../operators/operator';
@@ -41,9 +41,7 @@ export function fractionalGradient(
   alpha: Order,
   options: GradientOptions = {},
 ): Gradient {
-  const given: unknown = options;
-  if (typeof given !== 'object' || given === null)
-    throw unexpected('INVALID_TYPE', 'options', 'an object', given);
+  readObject('options', options);
   const { definition = 'riemann_liouville', step = 1, ...rest } = options;
   if ('axis' in rest || 'axes' in rest)
     throw unexpected('UNKNOWN_OPTION', 'options', 'no axis', rest, 'The last two axes are used.');

@@ -1,7 +1,7 @@
 import { normalPair, uniformPair } from '../backends/js/philox';
 import type { Kernels } from '../backends/kernels';
 import { cached } from '../core/cache';
-import { readChoice, unexpected } from '../core/errors';
+import { readChoice, unexpected, unexpectedNumber } from '../core/errors';
 import { copySamples } from '../core/layout';
 import { MAX_FOURIER_LENGTH } from '../core/limits';
 import { readNumber, readRecord } from '../core/options';
@@ -179,14 +179,8 @@ function fbm(hurst: number): Sampler {
 }
 
 export function readHurst(name: string, hurst: unknown, steps: number): Sampler {
-  if (typeof hurst !== 'number' || !(hurst > 0 && hurst < 1)) {
-    throw unexpected(
-      typeof hurst === 'number' ? 'INVALID_VALUE' : 'INVALID_TYPE',
-      name,
-      'a number above 0 and below 1',
-      hurst,
-    );
-  }
+  if (typeof hurst !== 'number' || !(hurst > 0 && hurst < 1))
+    throw unexpectedNumber('INVALID_VALUE', name, 'a number above 0 and below 1', hurst);
   if (2 * steps <= MAX_FOURIER_LENGTH) return fbm(hurst);
   throw unexpected(
     'TOO_LARGE',

@@ -5,11 +5,12 @@ import {
   forEachOption,
   readFunction,
   readNumber,
+  readObject,
   readPositive,
   readSignal,
   readWhole,
 } from '../core/options';
-import { FractionalOrder, type Order } from '../core/order';
+import { readPositiveOrder } from '../core/order';
 
 /** Named numbers, for expressions and callbacks. */
 export type Params = Readonly<Record<string, number>>;
@@ -61,16 +62,7 @@ export function readState(name: string, given: unknown): Float64Array {
 }
 
 export function readOrders(name: string, given: unknown, count: number, most: number): number[] {
-  return readEach(name, given, count, (each, value) => {
-    const order = value instanceof FractionalOrder ? value.alpha : (value as Order);
-    if (typeof order === 'number' && order > 0 && order <= most) return order;
-    throw unexpected(
-      typeof order === 'number' ? 'INVALID_ORDER' : 'INVALID_TYPE',
-      each,
-      `an order above 0 and up to ${most}`,
-      order,
-    );
-  });
+  return readEach(name, given, count, (each, value) => readPositiveOrder(each, value, most));
 }
 
 export function readSpan(given: unknown): TimeSpan {
@@ -117,11 +109,9 @@ export function readParams(
   reserved: ReadonlyMap<string, unknown>,
 ): Params {
   if (given === undefined) return Object.freeze({});
-  if (typeof given !== 'object' || given === null || isArrayLike(given))
-    throw unexpected('INVALID_TYPE', name, 'an object of numbers', given);
   return Object.freeze(
     Object.fromEntries(
-      Object.entries(given).map(([key, value]) => {
+      Object.entries(readObject(name, given, 'an object of numbers')).map(([key, value]) => {
         if (reserved.has(key))
           throw failure(
             'INVALID_VALUE',
@@ -131,6 +121,18 @@ export function readParams(
       }),
     ),
   );
+}
+
+/** The sets of a sweep, which must all have the same names, or the one set of a plain problem. */
+export function readParamSets(given: unknown, reserved: ReadonlyMap<string, unknown>): Params[] {
+  if (!Array.isArray(given)) return [readParams('params', given, reserved)];
+  if (given.length === 0) throw failure('TOO_SHORT', 'Expected at least one set in params.');
+  const sets = Array.from(given, (set, i) => readParams(`params[${i}]`, set, reserved));
+  const namesOf = (set: Params): string => Object.keys(set).sort().join(', ');
+  const names = namesOf(sets[0]);
+  const odd = sets.findIndex((set) => namesOf(set) !== names);
+  if (odd < 0) return sets;
+  throw failure('INVALID_SHAPE', `Expected the names of params[0], ${names}, in params[${odd}].`);
 }
 
 /** Copies what a callback returned: `count` numbers, in an array or in rows, or for one the number itself. */

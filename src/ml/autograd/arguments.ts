@@ -2,7 +2,7 @@ import { checkFinite, copyValues, inspectArray, isArrayLike } from '../../core/a
 import { failure, unexpected } from '../../core/errors';
 import { checkSize, MAX_DIMENSIONS, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
-import { readWhole } from '../../core/options';
+import { readAxisOf, readWhole } from '../../core/options';
 import { shapeError, sizeOf } from './broadcast';
 import { Node, scalar, type Shape } from './node';
 
@@ -43,8 +43,9 @@ export function readIndex(name: string, index: unknown, length: number): number 
   return (readWhole(name, index, -length, length - 1) + length) % length;
 }
 
+/** A tensor of one number has no axis at all. */
 export function readAxis(axis: unknown, shape: Shape): number {
   if (shape.length === 0)
     throw shapeError('an operation along an axis', 'a tensor with an axis', shape);
-  return readIndex(`an axis of the shape [${String(shape)}]`, axis, shape.length);
+  return readAxisOf('axis', axis, shape);
 }

@@ -1,7 +1,8 @@
 import { failure, unexpected } from '../../core/errors';
 import { checkSize, MAX_EQUATIONS, MAX_TAPE_STEPS } from '../../core/limits';
 import { readFlag, readNumber, readSeed, readWhole } from '../../core/options';
-import { meshTimes, readOrders, readSpan, readSteps } from '../../solvers/arguments';
+import { readPositiveOrder } from '../../core/order';
+import { meshTimes, readSpan, readSteps } from '../../solvers/arguments';
 import { MAX_SDE_ORDER } from '../../solvers/sde/problem';
 import { finite } from '../autograd/arguments';
 import { broadcastTo, sameShape, shapeError } from '../autograd/broadcast';
@@ -120,7 +121,7 @@ export abstract class NeuralEquation extends Module {
     this.stateDim = readWhole('stateDim', given.stateDim ?? 1, 1, MAX_EQUATIONS);
     this.alpha = readModelOrder(given, 0.75, alphaMin);
     for (const bound of boundsOf(this.alpha))
-      readOrders('fractionalOrder', bound, 1, MAX_SDE_ORDER);
+      readPositiveOrder('fractionalOrder', bound, MAX_SDE_ORDER);
     this.random = new Random(readSeed(given.seed));
     const { hiddenDims = [32, 32], activation = 'tanh' } = given as EquationOptions;
     this.shape = {

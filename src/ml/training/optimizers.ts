@@ -3,9 +3,8 @@ import { unexpected } from '../../core/errors';
 import { checkSize, MAX_GRADIENT_MEMORY } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFraction, readNumber, readPositive, readRecord, readWhole } from '../../core/options';
-import type { Order } from '../../core/order';
+import { type Order, readPositiveOrder } from '../../core/order';
 import { grunwald } from '../../operators/schemes/grunwald';
-import { readOrders } from '../../solvers/arguments';
 import type { Node } from '../autograd/node';
 import { Tensor } from '../autograd/tensor';
 
@@ -69,7 +68,7 @@ export abstract class Optimizer {
     });
     this.learningRate = readPositive('learningRate', given.learningRate ?? 1e-3);
     this.weightDecay = readNumber('weightDecay', given.weightDecay ?? 0, 0);
-    const [alpha] = readOrders('fractionalOrder', given.fractionalOrder ?? 1, 1, 2);
+    const alpha = readPositiveOrder('fractionalOrder', given.fractionalOrder ?? 1, 2);
     const memory = readWhole('memory', given.memory ?? 32, 1, MAX_GRADIENT_MEMORY);
     const { weight } = grunwald(1 - alpha);
     this.weights = Array.from({ length: alpha === 1 ? 1 : memory }, (_, lag) => weight(lag));

@@ -7,7 +7,7 @@ import {
   type Params,
   readEach,
   readOrders,
-  readParams,
+  readParamSets,
   readSpan,
   readState,
   readSteps,
@@ -165,18 +165,8 @@ export function readOde(problem: unknown): Ode {
     'the solution',
     (tolerance === undefined ? (steps + 1) * (list?.length ?? 1) : 1) * equations.length,
   );
-  const reserved = stateScope('y', equations.length);
-  const sets = list
-    ? Array.from(list, (set, i) => readParams(`params[${i}]`, set, reserved))
-    : [readParams('params', given.params, reserved)];
-  const names = Object.keys(sets.at(0) ?? {}).sort();
-  const odd = sets.findIndex((set) => String(Object.keys(set).sort()) !== String(names));
-  if (odd >= 0)
-    throw failure(
-      'INVALID_SHAPE',
-      `Expected the names of params[0], ${names.join(', ')}, in params[${odd}].`,
-    );
-  if (sets.length === 0) throw failure('TOO_SHORT', 'Expected at least one set in params.');
+  const sets = readParamSets(given.params, stateScope('y', equations.length));
+  const names = Object.keys(sets[0]).sort();
   const model = readModel(given, equations.length, names, SCHEMES[scheme].implicit);
   return {
     equations,
