@@ -4,8 +4,12 @@ import type { Steps } from './steps';
 /** What a cached entry costs beyond its own bytes: key, map slot and object headers. */
 const ENTRY_OVERHEAD = 512;
 
+export interface Sized {
+  readonly bytes: number;
+}
+
 /** Keeps the most recently used values, up to a total size. A larger value is not kept. */
-export class ByteBoundedCache<Value extends { readonly bytes: number }> {
+export class ByteBoundedCache<Value extends Sized> {
   private readonly entries = new Map<string, Value>();
   private bytes = 0;
 
@@ -50,16 +54,28 @@ export class ByteBoundedCache<Value extends { readonly bytes: number }> {
   }
 }
 
-export const planCache = new ByteBoundedCache<{ readonly bytes: number }>(PLAN_CACHE_BYTES);
+export const planCache = new ByteBoundedCache<Sized>(PLAN_CACHE_BYTES);
 
-/** The plan by this key, which must settle its type too. */
-export function* cached<Plan extends { readonly bytes: number }>(
-  key: string,
-  build: () => Steps<Plan>,
-): Steps<Plan> {
-  const known = planCache.get(key) as Plan | undefined;
-  if (known !== undefined) return known;
-  const plan = yield* build();
+function remember<Plan extends Sized>(key: string, plan: Plan): Plan {
   planCache.set(key, plan);
   return plan;
+}
+
+/** The plan by this key, which must settle its type too. */
+export function* cached<Plan extends Sized>(key: string, build: () => Steps<Plan>): Steps<Plan> {
+  return (planCache.get(key) as Plan | undefined) ?? remember(key, yield* build());
+}
+
+/** As `cached`, for a plan that is built without a pause. */
+export function cachedAtOnce<Plan extends Sized>(key: string, build: () => Plan): Plan {
+  return (planCache.get(key) as Plan | undefined) ?? remember(key, build());
+}
+
+/** As `cached`, for a plan that is one array. */
+export function* cachedTable(key: string, build: () => Steps<Float64Array>): Steps<Float64Array> {
+  const { table } = yield* cached(key, function* (): Steps<Sized & { table: Float64Array }> {
+    const table = yield* build();
+    return { table, bytes: table.byteLength };
+  });
+  return table;
 }

@@ -1,6 +1,6 @@
 import { normalPair, uniformPair } from '../backends/js/philox';
 import type { Kernels } from '../backends/kernels';
-import { cached } from '../core/cache';
+import { cachedTable } from '../core/cache';
 import { readChoice, unexpected, unexpectedNumber } from '../core/errors';
 import { copySamples } from '../core/layout';
 import { MAX_FOURIER_LENGTH } from '../core/limits';
@@ -122,29 +122,28 @@ function levy(a: number, skewness: number): Sampler {
 /** Values in the embeddings of one group of paths, which bounds the memory beside the result. */
 const GROUP_SIZE = 2 ** 20;
 
+/** √(λ/length) for each eigenvalue λ of the circulant matrix that holds the covariance of unit steps. */
+function* circulantRoots(hurst: number, length: number, kernels: Kernels): Steps<Float64Array> {
+  // ½(|k + 1|^2H − 2|k|^2H + |k − 1|^2H), which the trapezoid weights give without cancellation.
+  const { weight } = productTrapezoid(2 * hurst - 1);
+  const factor = 0.5 / reciprocalGamma(2 * hurst + 1);
+  const covariance = kernels.allocate(length);
+  yield* inPieces(length, (begin, end) => {
+    for (let k = begin; k < end; k++)
+      covariance[k] = k === 0 ? 1 : factor * weight(Math.min(k, length - k));
+  });
+  const eigenvalues = yield* hartley(kernels, { length, stride: 1 }, covariance);
+  return eigenvalues.map((value) => Math.sqrt(Math.max(value, 0) / length));
+}
+
 /** Exact, by embedding the covariance in a circulant matrix, which the Hartley transform makes diagonal. */
 function fbm(hurst: number): Sampler {
   return function* (draw, kernels): Steps<Float64Array> {
     const { paths, steps, noises } = draw;
     const length = 2 * 2 ** Math.ceil(Math.log2(steps));
-    const { roots } = yield* cached(`fbm ${hurst} ${length} ${kernels.name}`, function* (): Steps<{
-      roots: Float64Array;
-      bytes: number;
-    }> {
-      // ½(|k + 1|^2H − 2|k|^2H + |k − 1|^2H), which the trapezoid weights give without cancellation.
-      const { weight } = productTrapezoid(2 * hurst - 1);
-      const factor = 0.5 / reciprocalGamma(2 * hurst + 1);
-      const covariance = kernels.allocate(length);
-      yield* inPieces(length, (begin, end) => {
-        for (let k = begin; k < end; k++)
-          covariance[k] = k === 0 ? 1 : factor * weight(Math.min(k, length - k));
-      });
-      const eigenvalues = yield* hartley(kernels, { length, stride: 1 }, covariance);
-      return {
-        roots: eigenvalues.map((value) => Math.sqrt(Math.max(value, 0) / length)),
-        bytes: 8 * length,
-      };
-    });
+    const roots = yield* cachedTable(`fbm ${hurst} ${length} ${kernels.name}`, () =>
+      circulantRoots(hurst, length, kernels),
+    );
     const scale = draw.step ** hurst;
     const result = kernels.allocate(paths * steps * noises);
     const group = Math.ceil(GROUP_SIZE / (length * noises));

@@ -1,13 +1,13 @@
 import { capacityFor, type HistoryPlan } from '../../backends/history-plan';
 import { selectKernels } from '../../backends/select';
-import { planCache } from '../../core/cache';
+import { cachedAtOnce, type Sized } from '../../core/cache';
 import type { Layout } from '../../core/layout';
 import { runToEnd } from '../../core/steps';
 import { buildPlan } from '../../operators/history/build-plan';
 import { algorithmFor, cachedPlan, newPlan } from '../../operators/history/planner';
 import type { HistoryScheme } from '../../operators/history/scheme';
 import { checkEnough } from '../../operators/history/sum';
-import { type Node } from '../autograd/node';
+import type { Node } from '../autograd/node';
 import { fresh } from '../autograd/pool';
 
 export type Build = (order: number) => HistoryScheme;
@@ -27,15 +27,8 @@ export function oneStepLater(build: Build): Build {
 }
 
 /** A plan from the cache. An order that is learnt never comes again, so its plans stay out of that. */
-export function kept<Plan extends { readonly bytes: number }>(
-  key: string,
-  order: Node,
-  build: () => Plan,
-): Plan {
-  if (order.tracked) return build();
-  const plan = (planCache.get(key) as Plan | undefined) ?? build();
-  planCache.set(key, plan);
-  return plan;
+export function kept<Plan extends Sized>(key: string, order: Node, build: () => Plan): Plan {
+  return order.tracked ? build() : cachedAtOnce(key, build);
 }
 
 export function planOf(

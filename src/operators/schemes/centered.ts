@@ -6,9 +6,8 @@ import { reciprocalGamma } from '../../special/reciprocal-gamma';
 import type { Problem, Program, Recipe } from '../definition';
 import type { HistoryScheme, LagFunction } from '../history/scheme';
 import { historySum, stepFactor } from '../history/sum';
+import { RECURRENCE_LAGS } from './grunwald';
 import { powerSeries, repeatedCellMean } from './power-series';
-
-const RECURRENCE_LAGS = 32;
 
 /** A symbol |k|^α·(even + i·odd·sgn k), as it acts on e^(ikx). */
 export interface FourierSymbol {

@@ -1,6 +1,7 @@
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
 import { type HistoryScheme, IDENTITY, type LagFunction } from '../history/scheme';
-import { INVERSE_FACTORIALS, powerSeries, seriesPower, seriesProduct } from './power-series';
+import { powerSeries, seriesPower, seriesProduct } from './power-series';
 import { derivativesAtStart } from './terminal-terms';
 
 /*

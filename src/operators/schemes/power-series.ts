@@ -1,3 +1,4 @@
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
 
 /*
@@ -71,11 +72,10 @@ export function descendingPowers(
   };
 }
 
-export const INVERSE_FACTORIALS = [1];
-for (let n = 1; n < DEGREE_NEAR + 2; n++) INVERSE_FACTORIALS.push(INVERSE_FACTORIALS[n - 1] / n);
-
 /** The factors for (e^−D − 1 + D) / D²: the mean over the half hat function that ends at z. */
-export const HALF_HAT = INVERSE_FACTORIALS.slice(2).map((value, j) => (-1) ** j * value);
+export const HALF_HAT = INVERSE_FACTORIALS.slice(2, DEGREE_NEAR + 2).map(
+  (value, j) => (-1) ** j * value,
+);
 
 /** sinh(D/2) / (D/2) in powers of D²: the mean over one cell. */
 export const CELL_MEAN = Array.from(

@@ -1,5 +1,5 @@
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import { inPieces, type Steps } from '../../core/steps';
-import { INVERSE_FACTORIALS } from '../schemes/power-series';
 
 /** One series on an uneven grid, and its polynomial on each cell as ExponentialJob holds them. */
 export interface Cells {

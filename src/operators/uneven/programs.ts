@@ -1,11 +1,11 @@
 import { CELL_TERMS } from '../../backends/exponential-plan';
 import { perform } from '../../backends/kernels';
 import { failure } from '../../core/errors';
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import { startOf } from '../../core/layout';
 import { inPieces, type Steps } from '../../core/steps';
 import type { Problem, Program } from '../definition';
 import { checkEnough, stepFactor } from '../history/sum';
-import { INVERSE_FACTORIALS } from '../schemes/power-series';
 import { startSamples, terminalTerms } from '../schemes/terminal-terms';
 import { type Cells, derivativeOnCells, integratedLine } from './cells';
 import { type Modes, modesFor } from './modes';

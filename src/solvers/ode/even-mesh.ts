@@ -1,7 +1,7 @@
 import type { ExplicitEquation } from '../../backends/explicit-ode-job';
 import type { Kernels } from '../../backends/kernels';
 import { OnlineSum } from '../../backends/online-sum';
-import { cached } from '../../core/cache';
+import { cachedTable } from '../../core/cache';
 import { allocate } from '../../core/memory';
 import { inPieces, type Steps } from '../../core/steps';
 import type { Recipe } from '../../operators/definition';
@@ -100,16 +100,16 @@ class EvenMemory implements Memory {
 /** What the kernel for the explicit schemes needs of the rule 'line'. */
 export function* correctorFor(order: number, steps: number): Steps<ExplicitEquation['corrector']> {
   const { weight, ofFirst = (): number => 0 } = IMPLICIT.line(order);
-  const { first } = yield* cached(`first weights ${order} ${steps}`, function* (): Steps<{
-    first: Float64Array;
-    bytes: number;
-  }> {
-    const values = allocate(steps + 1);
-    yield* inPieces(steps + 1, (begin, end) => {
-      for (let n = begin; n < end; n++) values[n] = ofFirst(n);
-    });
-    return { first: values, bytes: values.byteLength };
-  });
+  const first = yield* cachedTable(
+    `first weights ${order} ${steps}`,
+    function* (): Steps<Float64Array> {
+      const values = allocate(steps + 1);
+      yield* inPieces(steps + 1, (begin, end) => {
+        for (let n = begin; n < end; n++) values[n] = ofFirst(n);
+      });
+      return values;
+    },
+  );
   return {
     plan: onlinePlan(HISTORIES.get('line') as Recipe['build'], order, steps),
     latest: weight(0),

@@ -1,6 +1,6 @@
 import { writeResponses } from '../../backends/js/exponentials';
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import { stepFactor } from '../../operators/history/sum';
-import { INVERSE_FACTORIALS } from '../../operators/schemes/power-series';
 import { advanceDerivatives } from '../../operators/uneven/cells';
 import { type Modes, modesFor } from '../../operators/uneven/modes';
 import { meshTimes } from '../arguments';
