@@ -1,3 +1,29 @@
+import type { Options } from 'csv-parse';
+
+/** Characters in a row. More are most likely a quote that was never closed. */
+export const MAX_ROW_LENGTH = 2 ** 20;
+
+export function csvOptions(delimiter: string): Options {
+  return {
+    delimiter,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_quotes: true,
+    relax_column_count: true,
+    ltrim: delimiter !== '\t',
+    max_record_size: MAX_ROW_LENGTH,
+  };
+}
+
+/** Without the spaces, marks and end-of-file bytes that no one sees. */
+export function trimmed(cell: string): string {
+  // eslint-disable-next-line no-control-regex
+  return cell.replace(/[\u200b-\u200f\u2060\x00\x1a]/g, '').trim();
+}
+
+export function isBlank(cells: readonly string[]): boolean {
+  return cells.every((cell) => trimmed(cell) === '');
+}
+
 const NUMBER = /^ *[-+][\d.,]+(e[-+]?\d+)? *$/i;
 
 /** A cell of standard CSV. One that a spreadsheet would run as a formula gets an apostrophe in front. */

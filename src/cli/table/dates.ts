@@ -14,17 +14,20 @@ const CLOCK =
 const DATE =
   /^(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.,年 ]+(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th|月)?(?:[-/.,月 ]+(\d{1,4})[.日]?)?$/;
 
+/** Of a part of a date, which is all digits or all small letters. */
+function isWord(part: string): boolean {
+  return part >= 'a';
+}
+
 function monthOf(name: string): number {
   return MONTHS.findIndex((month) => month.startsWith(name)) + 1;
 }
 
 /** As in POSIX, two digits stand for 1969 to 2068. */
 function yearOf(digits: string): number {
-  return digits.length === 4
-    ? Number(digits)
-    : digits.length === 2
-      ? Number(digits) + (Number(digits) < 69 ? 2000 : 1900)
-      : NaN;
+  const year = Number(digits);
+  if (digits.length === 2) return year + (year < 69 ? 2000 : 1900);
+  return digits.length === 4 ? year : NaN;
 }
 
 function midnight(year: number, month: number, day: number): number {
@@ -41,19 +44,16 @@ function dayOf(text: string, order: DateOrder): number {
   if (!parts) return NaN;
   const [a, b, c] = parts;
   const month = (part: string): number => Number(part) || monthOf(part);
-  // A month and its year. With a point between, that is a number.
-  if (c === undefined)
-    return /\d[.,]\d/.test(text)
-      ? NaN
-      : a.length === 4 && a < 'a'
-        ? midnight(Number(a), month(b), 1)
-        : b.length === 4
-          ? midnight(Number(b), month(a), 1)
-          : NaN;
-  if (a >= 'a') return midnight(yearOf(c), monthOf(a), Number(b));
+  if (c === undefined) {
+    // A month and its year. With a point between, that is a number.
+    if (/\d[.,]\d/.test(text)) return NaN;
+    if (a.length === 4 && !isWord(a)) return midnight(Number(a), month(b), 1);
+    return b.length === 4 ? midnight(Number(b), month(a), 1) : NaN;
+  }
+  if (isWord(a)) return midnight(yearOf(c), monthOf(a), Number(b));
   if (a.length === 4 || (order === 'ymd' && c.length < 4))
     return midnight(yearOf(a), month(b), Number(c));
-  if (b >= 'a' || order === 'dmy') return midnight(yearOf(c), month(b), Number(a));
+  if (isWord(b) || order === 'dmy') return midnight(yearOf(c), month(b), Number(a));
   return order === 'mdy' ? midnight(yearOf(c), Number(a), Number(b)) : NaN;
 }
 

@@ -1,7 +1,9 @@
 import { type Candidate, Column } from './column';
+import { trimmed } from './csv';
 import { DATE_ORDERS, type DateOrder, DateReading } from './dates';
-import { type Dialect, findColumn, trimmed } from './dialect';
+import type { Dialect } from './dialect';
 import { badFile, type Note, quoted } from './messages';
+import { findColumn } from './names';
 import { type DecimalMark, evidentMark, isMissing, NUMBERS, type Reading } from './numbers';
 import type { Source } from './source';
 
@@ -12,6 +14,8 @@ export interface SeriesOptions {
   readonly dateOrder?: DateOrder;
   readonly skipMissing?: boolean;
   readonly rows?: 'oldest-first' | 'newest-first';
+  /** With this, a last row that looks like a summary is meant to be there. */
+  readonly lastLine?: number;
 }
 
 /** The numbers of a table, in the order of its rows. */
@@ -71,22 +75,26 @@ function choose(column: Column, dialect: Dialect, note: Note): Candidate {
   throw column.ambiguity(ordered);
 }
 
-/** Without --time: a column of times that fall in the first rows. */
-function fallingColumn(dialect: Dialect, options: SeriesOptions, own: number): number {
-  return dialect.names.findIndex((name, index) => {
-    const readings = timeReadings(options).filter(
-      ({ dates }) => dates ?? TIME_NAME.test(name.replace(/_/g, ' ')),
-    );
-    const directions = readings.map((reading) => {
-      const times = dialect.sample
-        .map((row) => reading.read(row[index] ?? ''))
-        .filter((time) => !Number.isNaN(time));
-      const steps = times.slice(1).map((time, i) => time - times[i]);
-      return times.length < 0.9 * dialect.sample.length
-        ? 0
-        : Number(steps.some((step) => step > 0)) + 2 * Number(steps.some((step) => step < 0));
-    });
-    return index !== own && directions.includes(2) && !directions.includes(1);
+/** Which way the cells run. They have no trend unless the reading takes nine in ten. */
+function trendOf(cells: readonly string[], reading: Reading): 'rising' | 'falling' | undefined {
+  const times = cells.map((cell) => reading.read(cell)).filter((time) => !Number.isNaN(time));
+  if (times.length < 0.9 * cells.length) return undefined;
+  const steps = times.slice(1).map((time, i) => time - times[i]);
+  const [rises, falls] = [steps.some((step) => step > 0), steps.some((step) => step < 0)];
+  if (rises === falls) return undefined;
+  return rises ? 'rising' : 'falling';
+}
+
+/** Without --time: a column of times that fall in the first rows, and rise by no other reading. */
+function fallingColumn({ names, sample }: Dialect, options: SeriesOptions, own: number): number {
+  return names.findIndex((name, index) => {
+    if (index === own) return false;
+    const cells = sample.map((row) => row[index] ?? '');
+    const namedAsTime = TIME_NAME.test(name.replace(/_/g, ' '));
+    const trends = timeReadings(options)
+      .filter(({ dates }) => dates ?? namedAsTime)
+      .map((reading) => trendOf(cells, reading));
+    return trends.includes('falling') && !trends.includes('rising');
   });
 }
 
@@ -155,7 +163,7 @@ export async function readSeries(
   const label = last.findIndex(
     (cell, i) => TOTAL.test(trimmed(cell)) && !TOTAL.test(dialect.sample[0][i] ?? ''),
   );
-  if (label >= 0 && rows > 1 && !('lastLine' in options))
+  if (label >= 0 && rows > 1 && options.lastLine === undefined)
     throw badFile(
       `Line ${lastLine}, column ${titleOf(dialect, label)}: ${quoted(last[label])} looks like a summary. Give --last-line ${lastLine - 1} to leave it out, or --last-line ${lastLine} to keep it.`,
     );

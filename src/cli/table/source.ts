@@ -6,15 +6,9 @@ import { pipeline } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
 
 import { atExit } from '../exit';
+import { csvOptions, isBlank, MAX_ROW_LENGTH } from './csv';
 import { decode } from './decode';
-import {
-  csvOptions,
-  type Dialect,
-  type DialectOptions,
-  findDialect,
-  isBlank,
-  MAX_ROW_LENGTH,
-} from './dialect';
+import { type Dialect, type DialectOptions, findDialect } from './dialect';
 import { badFile, type Note } from './messages';
 
 export interface SourceOptions extends DialectOptions {
