@@ -82,6 +82,7 @@ export interface EnsembleFanOptions extends PlotOptions {
 }
 
 const SHOWN_PATHS = 5;
+const SHOWN_BANDS = 10;
 
 interface Band {
   readonly x: Float64Array;
@@ -96,7 +97,7 @@ function bandsOf(
   component: number,
 ): [label: string, bands: Band[]] {
   const levels = solution.quantiles
-    ? componentOf('solution.quantiles', solution.quantiles, component, 20)
+    ? componentOf('solution.quantiles', solution.quantiles, component)
     : [];
   if (levels.length < 2) {
     const [variance] = componentOf('solution.variance', solution.variance, component);
@@ -109,12 +110,13 @@ function bandsOf(
   }
   const x = readSamples('solution.sampleTimes', solution.sampleTimes, levels[0].length);
   levels.sort((a, b) => a[x.length - 1] - b[x.length - 1]);
-  return [
-    'quantiles',
-    levels
-      .slice(0, levels.length >> 1)
-      .map((low, i) => ({ x, low, high: levels[levels.length - 1 - i] })),
-  ];
+  const pairs = levels.length >> 1;
+  const count = Math.min(pairs, SHOWN_BANDS);
+  const bands = Array.from({ length: count }, (_, band) => {
+    const i = Math.floor((band * pairs) / count);
+    return { x, low: levels[i], high: levels[levels.length - 1 - i] };
+  });
+  return ['quantiles', bands];
 }
 
 /**

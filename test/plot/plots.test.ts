@@ -85,6 +85,17 @@ test('the bands of a fan are deviations, or quantiles in any order', () => {
   ]);
 });
 
+test('a fan of many quantiles has ten bands, spread over them all', () => {
+  const quantiles = Array.from({ length: 101 }, (_, i) => i / 100);
+  const solution = solveFractionalSde({ ...SDE, quantiles });
+  const atEnd = (percent) => solution.quantiles.data[9 * percent + 8];
+  expect(
+    ensembleFan(solution)
+      .layer[0].data.values.filter(({ x }) => x === 1)
+      .map(({ y, high }) => [y, high]),
+  ).toEqual([0, 5, 10, 15, 20, 25, 30, 35, 40, 45].map((low) => [atEnd(low), atEnd(100 - low)]));
+});
+
 test('a loss that is negative gets a linear axis', () => {
   expect(
     [
