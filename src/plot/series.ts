@@ -10,7 +10,7 @@ import {
   unevenGrid,
 } from '../core/grid';
 import { MAX_FOURIER_LENGTH, MAX_PLOT_SERIES } from '../core/limits';
-import { readFlag } from '../core/options';
+import { readFlag, readObject } from '../core/options';
 import type { Order } from '../core/order';
 import { runToEnd } from '../core/steps';
 import type { DerivativeName } from '../operators/catalogue';
@@ -78,6 +78,7 @@ export function seriesPlot(
   series: Samples | NamedSeries,
   options: SeriesPlotOptions = {},
 ): PlotSpec {
+  readObject('options', options);
   const frame = readFrame(options, ['dates', 'panels'], {
     xLabel: options.dates ? '' : 't',
     height: options.panels ? 170 : undefined,

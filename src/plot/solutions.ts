@@ -1,6 +1,6 @@
 import { checkFinite, flatValues, inspectArray, type NdArray } from '../core/arrays';
 import { unexpected } from '../core/errors';
-import { readWhole } from '../core/options';
+import { readObject, readWhole } from '../core/options';
 import { readEach } from '../solvers/arguments';
 import type { OdeSolution } from '../solvers/ode/types';
 import type { SdeSolution } from '../solvers/sde/types';
@@ -42,7 +42,7 @@ export function phasePortrait(
 ): PlotSpec {
   const components = readEach(
     'options.components',
-    options.components ?? [0, 1],
+    readObject('options', options).components ?? [0, 1],
     2,
     (_, value) => value as number,
   );

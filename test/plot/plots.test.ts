@@ -145,6 +145,8 @@ test.each([
   [() => seriesPlot(1, [[1], [2]]), 'INVALID_TYPE', 'one series'],
   [() => seriesPlot(1, [1], { title: { signal: 'x' } }), 'INVALID_TYPE', 'title'],
   [() => seriesPlot(1, [1], { colour: 1 }), 'UNKNOWN_OPTION', 'colour'],
+  [() => seriesPlot(1, [1], null), 'INVALID_TYPE', 'an object for options'],
+  [() => phasePortrait(circle(2), null), 'INVALID_TYPE', 'an object for options'],
   [() => spectrumPlot([0, 1, 2, 4], [1, 2, 3, 4]), 'UNEVEN_GRID', 'spectrum'],
   [() => phasePortrait(circle(2), { components: [0, 2] }), 'INVALID_VALUE', 'component'],
   [() => ensembleFan(undefined), 'INVALID_TYPE', 'solution.mean'],
