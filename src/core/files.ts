@@ -15,6 +15,7 @@ export function readPath(name: string, path: unknown): string {
 export class Draft {
   private readonly target: string;
   private readonly path: string;
+  private readonly mode: number | undefined;
   private file: number | undefined;
 
   constructor(path: string) {
@@ -22,7 +23,8 @@ export class Draft {
     if (old && !old.isFile()) throw unexpected('INVALID_VALUE', 'path', 'a regular file', path);
     this.target = old ? fs.realpathSync(path) : path;
     this.path = `${this.target}.${randomBytes(6).toString('hex')}.tmp`;
-    this.file = fs.openSync(this.path, 'wx', old?.mode);
+    this.mode = old?.mode;
+    this.file = fs.openSync(this.path, 'wx', this.mode);
   }
 
   write(contents: string | Uint8Array): void {
@@ -30,7 +32,11 @@ export class Draft {
   }
 
   commit(): void {
-    fs.fsyncSync(this.file as number);
+    const { mode } = this;
+    const file = this.file as number;
+    // The umask has taken bits from the mode that the file was opened with.
+    if (mode !== undefined && fs.fstatSync(file).mode !== mode) fs.fchmodSync(file, mode & 0o777);
+    fs.fsyncSync(file);
     this.close();
     fs.renameSync(this.path, this.target);
   }
