@@ -3,52 +3,74 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 
-/** A process, once it has written this text. */
-function start(command: string, args: string[], ready: string): Promise<ChildProcess> {
-  return new Promise((resolve, reject) => {
-    const child = spawn(command, args).on('error', reject);
-    child.on('exit', () => {
-      reject(new Error(`${command} ended.`));
-    });
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (text) => {
-        if (String(text).includes(ready)) resolve(child);
-      });
-  });
+export interface Child extends ChildProcess {
+  /** All that it has written. */
+  output: string;
+  /** Gives the exit status. */
+  readonly ended: Promise<number | null>;
 }
 
-/** A redis-server on loopback that keeps nothing on disk, and one-thread workers on it. */
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), 'close');
+  return port;
+}
+
+/** A redis-server on loopback, and processes around it. The tests of the cluster use it too. */
 export class LocalCluster {
-  private readonly children: ChildProcess[] = [];
-  url = '';
+  private readonly children: Child[] = [];
+  /** Found at the first start, so that a restarted server has the same. */
+  port = 0;
 
-  async startRedis(): Promise<void> {
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address() as AddressInfo;
-    await once(probe.close(), 'close');
-    this.children.push(
-      await start(
-        'redis-server',
-        ['--bind', '127.0.0.1', '--port', String(port), '--save', ''],
-        'Ready to accept',
-      ),
-    );
-    this.url = `redis://127.0.0.1:${port}`;
+  get url(): string {
+    return `redis://127.0.0.1:${this.port}`;
   }
 
-  async startWorker(queue: string): Promise<void> {
+  /** A process, once it has written this text. */
+  start(
+    command: string,
+    args: string[],
+    ready: RegExp,
+    env: NodeJS.ProcessEnv = {},
+  ): Promise<Child> {
+    const spawned = spawn(command, args, { env: { ...process.env, ...env } });
+    const ended = new Promise<number | null>((resolve) => spawned.on('close', resolve));
+    const child = Object.assign(spawned, { output: '', ended });
+    this.children.push(child);
+    return new Promise((resolve, reject) => {
+      child.on('error', reject).on('close', () => {
+        reject(new Error(`${command} ended: ${child.output}`));
+      });
+      for (const stream of [child.stdout, child.stderr])
+        stream.on('data', (text) => {
+          if (ready.test((child.output += String(text)))) resolve(child);
+        });
+    });
+  }
+
+  /** It keeps nothing on disk unless the flags say so. */
+  async startRedis(flags: string[] = []): Promise<Child> {
+    this.port ||= await freePort();
+    const settings = ['--bind', '127.0.0.1', '--port', String(this.port), '--save', ''];
+    return this.start('redis-server', [...settings, ...flags], /Ready to accept/);
+  }
+
+  /** A worker of one thread. */
+  startWorker(queue: string, flags: string[] = [], env: NodeJS.ProcessEnv = {}): Promise<Child> {
     const main = join(dirname(require.resolve('hpfracc')), 'cli', 'main.js');
-    this.children.push(
-      await start(
-        process.execPath,
-        [main, 'worker', '--redis', this.url, '--queue', queue, '--threads', '1'],
-        'Ready for jobs',
-      ),
+    return this.start(
+      process.execPath,
+      [main, 'worker', '--redis', '--queue', queue, '--threads', '1', ...flags],
+      /Ready for jobs/,
+      { HPFRACC_REDIS_URL: this.url, ...env },
     );
   }
 
-  stop(): void {
+  /** Kills every process, and gives them. */
+  stop(): Child[] {
     for (const child of this.children) child.kill('SIGKILL');
+    return this.children.splice(0);
   }
 }

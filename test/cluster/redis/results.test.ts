@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { inspect } from 'node:util';
 
+import { freePort } from '../../../bench/harness/redis';
 import { solveFractionalOde, solveFractionalSde } from '../../../src';
 import {
   solveFractionalOdeOnCluster,
@@ -11,7 +12,7 @@ import { hpfracc } from '../../support/cli';
 import { failure } from '../../support/errors';
 import { maxDifference } from '../../support/numbers';
 import { ODE, SDE } from '../problems';
-import { expectSameSolution, freePort, PASSWORD, useCluster } from './cluster';
+import { expectSameSolution, PASSWORD, useCluster } from './cluster';
 
 const cluster = useCluster();
 const local = (problem) => solveFractionalSde({ ...problem, backend: 'native' });
