@@ -10,6 +10,7 @@ import { workloads } from '../../src/cli/bench/workloads';
 import { hpfracc, MAIN } from '../support/cli';
 import { useFolder } from '../support/folder';
 import { expectClose, maxDifference } from '../support/numbers';
+import { runScript } from '../support/process';
 
 const inFolder = useFolder();
 const lastColumn = (csv) =>
@@ -207,6 +208,20 @@ describe('bench', () => {
       value: expect.any(Number),
       kernels: 'baseline',
     });
+  });
+
+  test('--profile saves a profile that another process starts from', () => {
+    const { status, stdout, stderr } = hpfracc('bench --threads 1 --profile', {
+      more: [inFolder('profile.json')],
+    });
+    expect([status, stdout]).toEqual([0, expect.stringContaining('Caputo, 64 samples')]);
+    expect(stderr).toContain('Wrote a selector profile for 1 thread(s)');
+    const workload = JSON.stringify({ operationType: 'fractional_derivative', dataSize: 4096 });
+    expect(
+      runScript(`console.log(h.BackendManager.getSelector().explain(${workload}).reason)`, {
+        env: { HPFRACC_PROFILE: inFolder('profile.json'), HPFRACC_THREADS: '1' },
+      }),
+    ).toMatchObject({ stdout: expect.stringContaining('by its last 5 timings'), stderr: '' });
   });
 
   test('a machine that slows and stalls does not move the ratio', () => {
