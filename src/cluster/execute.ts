@@ -110,11 +110,8 @@ async function runOde(job: Data, mostWork: number, signal: AbortSignal): Promise
 /** Throws what another attempt or another worker might not meet. */
 function faultOf(error: unknown): Fault {
   const { code, message, path, time, seed } = error as Fault;
-  if (
-    kindOf(code) === undefined ||
-    isBackendFault(error) ||
-    ['ABORTED', 'BACKEND_UNAVAILABLE'].includes(kindOf(code) ?? '')
-  )
+  const kind = kindOf(code);
+  if (!kind || kind === 'ABORTED' || kind === 'BACKEND_UNAVAILABLE' || isBackendFault(error))
     throw error;
   return { code, message, path, time, seed };
 }

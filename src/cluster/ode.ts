@@ -19,6 +19,8 @@ import { readSets } from './sets';
 /** Steps of all equations in a job: some tenths of a second. */
 const USUAL_WORK = 2 ** 20;
 
+const SOLUTIONS = 'the solutions, which a larger "every" thins';
+
 export const ODE_ADVICE = 'Give a larger "every", or a smaller jobSize.';
 
 /** The arrays are t and y of each solution in turn. After a fault of the solver, the last is the part before it. */
@@ -71,7 +73,7 @@ class OdeCampaign implements Campaign<OdeSolution[]> {
   }
 
   keep(_: number, kept: Part): void {
-    checkSize('the solutions, which a larger "every" thins', (this.values += valuesIn(kept)));
+    checkSize(SOLUTIONS, (this.values += valuesIn(kept)));
     for (const solution of solutionsOf(kept)) this.solutions.push(solution);
   }
 
@@ -91,7 +93,7 @@ export function proposeOde(
   const { steps, tolerance, equations } = readOde({ ...rest, params: sets[0] });
   // With a tolerance, the size of a solution is known only when it is there.
   const each = tolerance === undefined ? sampleCount({ steps, every }) * (1 + equations.length) : 0;
-  checkSize('the solutions, which a larger "every" thins', each * sets.length);
+  checkSize(SOLUTIONS, each * sets.length);
   const usual =
     each === 0
       ? 1

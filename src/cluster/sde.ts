@@ -27,7 +27,7 @@ const MAX_PATHS = 2 ** 40;
 /** Path-steps in a job: at least some milliseconds, and for a long run some seconds of one thread. */
 const [LEAST_WORK, MOST_WORK] = [2 ** 21, 2 ** 29];
 
-export function sizesOf(
+function sizesOf(
   { plan }: Sde,
   keepFinal: boolean,
 ): { statistics: number; final: number; samples: number } {

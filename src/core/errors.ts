@@ -29,7 +29,7 @@ const ERROR_CLASSES = {
   ABORTED: Error,
 } as const;
 
-export type ErrorKind = keyof typeof ERROR_CLASSES;
+type ErrorKind = keyof typeof ERROR_CLASSES;
 
 /** Undefined unless this is one of our codes. */
 export function kindOf(code: unknown): ErrorKind | undefined {

@@ -68,13 +68,9 @@ export function replaceFile(path: string, contents: string | Uint8Array): void {
 /** The encoding that a byte-order mark gives. Editors and shells on Windows add one, and save as UTF-16. */
 export function markedEncoding(bytes: Buffer): string | undefined {
   const mark = bytes.toString('hex', 0, 3);
-  return mark.startsWith('fffe')
-    ? 'utf-16le'
-    : mark.startsWith('feff')
-      ? 'utf-16be'
-      : mark === 'efbbbf'
-        ? 'utf-8'
-        : undefined;
+  if (mark.startsWith('fffe')) return 'utf-16le';
+  if (mark.startsWith('feff')) return 'utf-16be';
+  return mark === 'efbbbf' ? 'utf-8' : undefined;
 }
 
 export function readText(path: string): string {

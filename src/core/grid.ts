@@ -1,7 +1,13 @@
 import { isFloat32Array } from 'node:util/types';
 
-import { type ArrayArgument, checkFinite, flatValues, inspectArray } from './arrays';
-import type { MathMatrix, Samples } from './arrays';
+import {
+  type ArrayArgument,
+  checkFinite,
+  flatValues,
+  inspectArray,
+  type MathMatrix,
+  type Samples,
+} from './arrays';
 import { failure, unexpected } from './errors';
 import { allocate } from './memory';
 

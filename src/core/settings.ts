@@ -27,7 +27,7 @@ export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
 /** Bits of floating-point precision in the history sums. */
 export type Precision = 32 | 64;
 
-export interface Settings {
+interface Settings {
   backend: BackendType;
   precision: Precision;
   threads: number;

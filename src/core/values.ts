@@ -1,5 +1,12 @@
-import { type ArrayArgument, flatValues, inspectArray } from './arrays';
-import type { MathMatrix, NdArray, NestedSamples, Samples } from './arrays';
+import {
+  type ArrayArgument,
+  flatValues,
+  inspectArray,
+  type MathMatrix,
+  type NdArray,
+  type NestedSamples,
+  type Samples,
+} from './arrays';
 import { failure, unexpected } from './errors';
 import { allocate } from './memory';
 

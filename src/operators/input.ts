@@ -1,5 +1,13 @@
-import { type ArrayArgument, inspectArray, isArrayLike } from '../core/arrays';
-import type { FloatArray, MathMatrix, NdArray, NestedSamples, Samples } from '../core/arrays';
+import {
+  type ArrayArgument,
+  type FloatArray,
+  inspectArray,
+  isArrayLike,
+  type MathMatrix,
+  type NdArray,
+  type NestedSamples,
+  type Samples,
+} from '../core/arrays';
 import { failure, unexpected } from '../core/errors';
 import { type GridAxis, inspectGrid, readGrid } from '../core/grid';
 import { type Layout, layoutOf } from '../core/layout';

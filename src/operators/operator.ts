@@ -6,8 +6,15 @@ import { type DerivativeName, findDefinition, type IntegralName, type Kind } fro
 import type { Definition } from './definition';
 import type { Input, Output } from './input';
 import { Method } from './method';
-import { DEFAULT_OPTIONS, OPTION_NAMES, readOptions } from './options';
-import type { AsyncOptions, OperatorOptions, OptionName, Options } from './options';
+import {
+  type AsyncOptions,
+  DEFAULT_OPTIONS,
+  type OperatorOptions,
+  OPTION_NAMES,
+  type OptionName,
+  type Options,
+  readOptions,
+} from './options';
 import { FractionalStream, type StreamOptions } from './stream/stream';
 
 /** A fractional derivative or integral of one order. */

@@ -1,6 +1,6 @@
 import { selectKernels } from '../backends/select';
-import { checkFinite, flatValues, inspectArray, isArrayLike, type Samples } from '../core/arrays';
-import { failure, unexpected } from '../core/errors';
+import { checkFinite, isArrayLike, type Samples } from '../core/arrays';
+import { unexpected } from '../core/errors';
 import {
   type Grid,
   type GridAxis,
@@ -9,7 +9,7 @@ import {
   readGrid,
   unevenGrid,
 } from '../core/grid';
-import { MAX_FOURIER_LENGTH, MAX_PLOT_SERIES } from '../core/limits';
+import { MAX_FOURIER_LENGTH } from '../core/limits';
 import { readFlag, readObject } from '../core/options';
 import type { Order } from '../core/order';
 import { runToEnd } from '../core/steps';
@@ -17,6 +17,7 @@ import type { DerivativeName } from '../operators/catalogue';
 import type { RealFunction } from '../operators/definition';
 import { hartley } from '../operators/fourier/hartley';
 import { createFractionalDerivative } from '../operators/operator';
+import { checkCount, readSamples } from './arguments';
 import { complete, type Line, lineChart, type PlotOptions, type PlotSpec, readFrame } from './spec';
 
 /** Series on one grid, by the names that the legend shows. */
@@ -27,25 +28,6 @@ export interface SeriesPlotOptions extends PlotOptions {
   dates?: boolean;
   /** Gives each series a panel and a scale of its own. */
   panels?: boolean;
-}
-
-export function checkCount(name: string, count: number): void {
-  if (count >= 1 && count <= MAX_PLOT_SERIES) return;
-  throw failure(
-    count < 1 ? 'TOO_SHORT' : 'TOO_LARGE',
-    `Expected 1 to ${MAX_PLOT_SERIES} ${name} in a plot, received ${count}.`,
-  );
-}
-
-export function readSamples(name: string, given: unknown, length?: number): Float64Array {
-  const array = inspectArray(name, given);
-  if (array?.shape.length !== 1 || array.size === 0)
-    throw unexpected('INVALID_TYPE', name, 'one series of numbers', given);
-  if (array.size === (length ?? array.size)) return flatValues(array);
-  throw failure(
-    'INVALID_SHAPE',
-    `Expected ${length ?? 0} values for ${name}, received ${array.size}.`,
-  );
 }
 
 function readLines(x: unknown, series: unknown): { grid: GridAxis; lines: Line[] } {

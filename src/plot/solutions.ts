@@ -4,7 +4,7 @@ import { readObject, readWhole } from '../core/options';
 import { readEach } from '../solvers/arguments';
 import type { OdeSolution } from '../solvers/ode/types';
 import type { SdeSolution } from '../solvers/sde/types';
-import { readSamples } from './series';
+import { readSamples } from './arguments';
 import { axis, colours, complete, type PlotOptions, type PlotSpec, readFrame, shown } from './spec';
 import { thinPath, thinSeries } from './thin';
 

@@ -1,6 +1,6 @@
 import { unexpected } from '../core/errors';
 import type { ConvergenceStudy } from '../utilities/convergence-study';
-import { checkCount, readSamples } from './series';
+import { checkCount, readSamples } from './arguments';
 import { complete, type Line, lineChart, type PlotOptions, type PlotSpec, readFrame } from './spec';
 
 /**

@@ -21,7 +21,7 @@ export type Noise =
   | { type: 'ornstein_uhlenbeck'; rate: number };
 
 /** Which increments to draw. Each depends on the seed, its path and its component alone. */
-export interface Draw {
+interface Draw {
   readonly seed: number;
   readonly firstPath: number;
   readonly paths: number;

@@ -2,7 +2,7 @@ import * as dd from '../core/double-double';
 import { GAMMA_RANGE, reciprocalGamma } from './reciprocal-gamma';
 
 /** sign·e^log */
-export interface SignedLog {
+interface SignedLog {
   readonly sign: number;
   readonly log: dd.Wide;
 }

@@ -1,5 +1,5 @@
 import { HISTORY_ALGORITHMS } from '../backends/history-plan';
-import { type Kernels } from '../backends/kernels';
+import type { Kernels } from '../backends/kernels';
 import { isBackendFault } from '../backends/selector/health';
 import { type Route, routedKernels } from '../backends/selector/routed-kernels';
 import type { Router } from '../backends/selector/router';

@@ -1,6 +1,6 @@
 import type { Work } from './workloads';
 
-export interface Measurement {
+interface Measurement {
   /** The time of a call over that of the reference: the median of the rounds, and half the range of their middle half. */
   readonly ratio: number;
   readonly spread: number;

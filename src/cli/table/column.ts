@@ -6,7 +6,7 @@ import type { Reading } from './numbers';
 const BLOCK = 2 ** 16;
 
 /** Numbers of unknown count, which are not copied as they grow. */
-export class Store {
+class Store {
   length = 0;
   private blocks: Float64Array[] = [];
 

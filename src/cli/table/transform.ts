@@ -23,7 +23,7 @@ export interface TableOptions extends SourceOptions, SeriesOptions, ResultOption
   readonly unit?: keyof typeof UNITS;
 }
 
-export interface Operation {
+interface Operation {
   readonly kind: 'derivative' | 'integral' | 'difference';
   readonly order: number;
   readonly definition?: string;

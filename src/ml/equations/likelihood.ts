@@ -39,7 +39,7 @@ function deconvolve(r: Node, gamma: Node): Node {
 }
 
 /** Each of the shape [paths, steps, components]: X[n + 1] − x0, and the coefficients at step n. */
-export interface Transitions {
+interface Transitions {
   readonly moves: Tensor;
   readonly drift: Tensor;
   readonly diffusion: Tensor;

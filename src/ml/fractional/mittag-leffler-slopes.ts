@@ -5,7 +5,7 @@ import { add, type Complex, complex, multiply, polar, reciprocal, scale } from '
 import { gaussLegendre, type Rule } from '../../special/gauss-rule';
 import { reciprocalGammaSlope } from './slopes';
 
-export type Slopes = [alpha: number, beta: number];
+type Slopes = [alpha: number, beta: number];
 
 /** Up to α = 2, one of the two angles of the rays is at least 0.15π from every pole. */
 export const SLOPE_DOMAIN = { leastAlpha: 0.001, mostAlpha: 2, mostBeta: 10 };

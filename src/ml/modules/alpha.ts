@@ -56,7 +56,7 @@ export class BoundedAlphaParameter extends Module {
 }
 
 export interface OrderOptions {
-  /** The default is 0.5. A BoundedAlphaParameter is learnt, and can be shared by layers. */
+  /** The default is 0.5, and for a neural equation 0.75. A BoundedAlphaParameter is learnt, and can be shared by layers. */
   fractionalOrder?: Order | BoundedAlphaParameter;
   /** Learns the order, starting from the number in `fractionalOrder`. */
   learnableOrder?: boolean;

@@ -9,7 +9,7 @@ import { Random } from '../random';
 const FORMAT: StoredFormat = { name: 'hpfracc-model', version: 1, maxBytes: 500e6 };
 
 /** What a module has learnt or drawn, by its path of fields. */
-export type State = ReadonlyMap<string, Node | Random>;
+type State = ReadonlyMap<string, Node | Random>;
 
 /** The class of a built-in model, and the options that make it again. */
 export interface Blueprint {
@@ -17,7 +17,7 @@ export interface Blueprint {
   readonly options: object;
 }
 
-export interface StoredModel {
+interface StoredModel {
   readonly blueprint?: Partial<Blueprint> | null;
   readonly state: Record<string, Record<string, unknown> | null | undefined>;
 }

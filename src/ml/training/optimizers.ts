@@ -25,7 +25,7 @@ export interface OptimizerOptions {
 const NAMES = ['learningRate', 'weightDecay', 'fractionalOrder', 'memory'];
 
 /** @internal What an optimizer keeps for one parameter. */
-export interface Slot {
+interface Slot {
   readonly node: Node;
   steps: number;
   readonly past: Float64Array[];

@@ -8,7 +8,7 @@ import {
 } from './convolution-quadrature';
 import { spectral } from './spectral';
 
-export type Form = 'caputo' | 'riemann_liouville' | 'integral';
+type Form = 'caputo' | 'riemann_liouville' | 'integral';
 
 /** The schemes that Caputo's derivative, that of Riemann and Liouville, and the integral share. */
 export function highOrderSchemes(

@@ -4,7 +4,7 @@ import type { Builder, Value } from './builder';
 import { errorAt, type Expression, type Node } from './parse';
 
 /** The value of each name. */
-export type Scope = ReadonlyMap<string, Value>;
+type Scope = ReadonlyMap<string, Value>;
 
 type Rule = (builder: Builder, ...values: Value[]) => Value;
 

@@ -2,6 +2,7 @@ import type { Kernels } from '../../backends/kernels';
 import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
 import type { Params } from '../arguments';
+import type { Progress } from '../progress';
 import { Events } from './events';
 import { evenMesh } from './even-mesh';
 import type { Form } from './forms';
@@ -166,7 +167,7 @@ const STEPS_AT_ONCE = 256;
 export function* march(
   problem: Discretisation,
   params: Params,
-  onProgress?: (fraction: number) => void,
+  onProgress?: Progress,
 ): Steps<OdeSolution> {
   const run = new Run(problem, params);
   const { steps } = problem.mesh;

@@ -54,7 +54,7 @@ export function allFinite(values: Float64Array): boolean {
 }
 
 /** The two sides of y = known + weight·f(t, y), for each equation. */
-export type Sides = readonly { readonly known: number; readonly weight: number }[];
+type Sides = readonly { readonly known: number; readonly weight: number }[];
 
 /** Solves the equations of a step, with the matrix I − diag(weight)·J. */
 export class Newton {

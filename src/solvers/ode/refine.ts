@@ -2,6 +2,7 @@ import { failure } from '../../core/errors';
 import { MAX_VALUES } from '../../core/limits';
 import { inPieces, type Steps } from '../../core/steps';
 import type { Params } from '../arguments';
+import type { Progress } from '../progress';
 import { isOdeError } from './outcome';
 import type { Ode } from './problem';
 import { solverFor } from './solver';
@@ -38,7 +39,7 @@ export function* refine(
   ode: Ode,
   tolerance: number,
   params: Params,
-  onProgress?: (fraction: number) => void,
+  onProgress?: Progress,
 ): Steps<OdeSolution> {
   const most = Math.min(ode.steps, MAX_VALUES / ode.equations.length - 1);
   let coarse: OdeSolution | undefined;

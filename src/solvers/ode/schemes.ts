@@ -4,7 +4,7 @@ import type { OdeScheme } from './types';
 
 type FormOf = (equation: Equation, mesh: Mesh) => Form;
 
-export interface Scheme {
+interface Scheme {
   readonly form: FormOf;
   /** Whether y is found by Newton's method. Otherwise f is taken at the predictor's y, if there is one. */
   readonly implicit: boolean;

@@ -1,6 +1,22 @@
-import { add, big, type Big, type BigComplex, divide, exactProduct, exactSum } from './big-float';
-import { isWhole, magnitude, multiply, multiplyComplex, negate, ONE } from './big-float';
-import { rounded, shifted, toNumber, ZERO } from './big-float';
+import {
+  add,
+  big,
+  type Big,
+  type BigComplex,
+  divide,
+  exactProduct,
+  exactSum,
+  isWhole,
+  magnitude,
+  multiply,
+  multiplyComplex,
+  negate,
+  ONE,
+  rounded,
+  shifted,
+  toNumber,
+  ZERO,
+} from './big-float';
 
 /** Each result here is right to about `bits` − 8 bits. */
 const GUARD_BITS = 24;
@@ -20,7 +36,7 @@ export function complexExp(z: BigComplex, bits: number): BigComplex {
   return { re: rounded(value.re, bits), im: rounded(value.im, bits) };
 }
 
-export function exp(x: Big, bits: number): Big {
+function exp(x: Big, bits: number): Big {
   return complexExp({ re: x, im: ZERO }, bits).re;
 }
 
@@ -38,7 +54,7 @@ export function complexLog(z: BigComplex, bits: number): BigComplex {
   return log;
 }
 
-export function log(x: Big, bits: number): Big {
+function log(x: Big, bits: number): Big {
   return complexLog({ re: x, im: ZERO }, bits).re;
 }
 
