@@ -72,7 +72,6 @@ export {
   type Loss,
   type LossName,
   maeLoss,
-  momentLoss,
   mseLoss,
 } from './training/losses';
 export {

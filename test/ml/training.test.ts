@@ -11,6 +11,7 @@ import {
   SGD,
   tensor,
 } from '../../src/ml';
+import { momentLoss } from '../../src/ml/training/losses';
 import { ProgressBar } from '../../src/utilities/progress-bar';
 import { failure } from '../support/errors';
 import { expectGradients, leaf, parameter } from '../support/gradients';
@@ -46,8 +47,9 @@ test.each([
   ['momentLoss', [[1], [2], [6]], [[0], [2]], 4 + (Math.sqrt(7) - Math.SQRT2) ** 2],
 ])('%s of %j', (name, values, target, expected) => {
   const prediction = parameter(values);
-  expectClose(ml[name](prediction, target).item(), expected, 1e-14);
-  expectGradients(() => ml[name](prediction, target), [prediction]);
+  const loss = { ...ml, momentLoss }[name];
+  expectClose(loss(prediction, target).item(), expected, 1e-14);
+  expectGradients(() => loss(prediction, target), [prediction]);
 });
 
 /** The path of θ from 1, when the gradients are these. */
