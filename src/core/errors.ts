@@ -29,7 +29,7 @@ const ERROR_CLASSES = {
   ABORTED: Error,
 } as const;
 
-export type ErrorKind = keyof typeof ERROR_CLASSES;
+type ErrorKind = keyof typeof ERROR_CLASSES;
 
 /** Undefined unless this is one of our codes. */
 export function kindOf(code: unknown): ErrorKind | undefined {
@@ -69,6 +69,23 @@ export function unexpected(
 ): Error {
   const message = `Expected ${expected} for ${name}, received ${describe(received)}.`;
   return failure(kind, advice === undefined ? message : `${message} ${advice}`);
+}
+
+/** As `unexpected`, for an argument that must be a number. `kind` is for one that is. */
+export function unexpectedNumber(
+  kind: ErrorKind,
+  name: string,
+  expected: string,
+  received: unknown,
+  advice?: string,
+): Error {
+  return unexpected(
+    typeof received === 'number' ? kind : 'INVALID_TYPE',
+    name,
+    expected,
+    received,
+    advice,
+  );
 }
 
 /** Returns `value` if it is one of `choices`. */

@@ -1,11 +1,13 @@
 import { isFloat32Array, isFloat64Array } from 'node:util/types';
 
-import { HISTORY_ALGORITHMS } from '../backends/history-plan';
+import { HISTORY_ALGORITHMS, type HistoryAlgorithm } from '../backends/history-plan';
 import type { FloatArray, NdArray } from '../core/arrays';
 import { readChoice, unexpected } from '../core/errors';
 import { forEachOption, readNumber, readSignal } from '../core/options';
 import { BACKEND_TYPES, type BackendType, type Precision, readPrecision } from '../core/settings';
-import type { Algorithm } from './history/planner';
+
+/** How a history sum is carried out. `auto` takes `direct` or `multipole`, by length. */
+export type Algorithm = 'auto' | HistoryAlgorithm;
 
 /** Options that an operator can hold. Those of a call override them. */
 export interface OperatorOptions {
@@ -65,7 +67,8 @@ export const OPTION_NAMES = {
   async: [...OPERATOR_NAMES, 'out', 'signal'],
 } as const;
 
-function readAxis(name: string, value: unknown): number {
+/** The shape is not known yet, so an axis can only be checked for its type. */
+function readInteger(name: string, value: unknown): number {
   if (Number.isInteger(value)) return value as number;
   throw unexpected('INVALID_TYPE', name, 'a whole number', value);
 }
@@ -81,14 +84,14 @@ const READERS: { [Name in OptionName]-?: (name: string, value: unknown) => CallO
     if (typeof value === 'string') return value;
     throw unexpected('INVALID_TYPE', name, 'the name of a scheme', value);
   },
-  axis: readAxis,
+  axis: readInteger,
   precision: readPrecision,
   atTerminal: (name, value) => readChoice(name, value, ['finite', 'limit'] as const),
   side: (name, value) => readChoice(name, value, ['left', 'right'] as const),
   boundary: (name, value) => readChoice(name, value, ['zero', 'periodic'] as const),
   axes: (name, value) => {
     if (Array.isArray(value) && value.length >= 1 && value.length <= 3) {
-      return Array.from(value, (axis, i) => readAxis(`${name}[${i}]`, axis));
+      return Array.from(value, (axis, i) => readInteger(`${name}[${i}]`, axis));
     }
     throw unexpected('INVALID_TYPE', name, 'an array of one to three axes', value);
   },

@@ -1,10 +1,10 @@
 import { checkFinite, flatValues, inspectArray, type NdArray } from '../core/arrays';
 import { unexpected } from '../core/errors';
-import { readWhole } from '../core/options';
+import { readObject, readWhole } from '../core/options';
 import { readEach } from '../solvers/arguments';
 import type { OdeSolution } from '../solvers/ode/types';
 import type { SdeSolution } from '../solvers/sde/types';
-import { readSamples } from './series';
+import { readSamples } from './arguments';
 import { axis, colours, complete, type PlotOptions, type PlotSpec, readFrame, shown } from './spec';
 import { thinPath, thinSeries } from './thin';
 
@@ -42,7 +42,7 @@ export function phasePortrait(
 ): PlotSpec {
   const components = readEach(
     'options.components',
-    options.components ?? [0, 1],
+    readObject('options', options).components ?? [0, 1],
     2,
     (_, value) => value as number,
   );
@@ -82,6 +82,7 @@ export interface EnsembleFanOptions extends PlotOptions {
 }
 
 const SHOWN_PATHS = 5;
+const SHOWN_BANDS = 10;
 
 interface Band {
   readonly x: Float64Array;
@@ -96,7 +97,7 @@ function bandsOf(
   component: number,
 ): [label: string, bands: Band[]] {
   const levels = solution.quantiles
-    ? componentOf('solution.quantiles', solution.quantiles, component, 20)
+    ? componentOf('solution.quantiles', solution.quantiles, component)
     : [];
   if (levels.length < 2) {
     const [variance] = componentOf('solution.variance', solution.variance, component);
@@ -109,12 +110,13 @@ function bandsOf(
   }
   const x = readSamples('solution.sampleTimes', solution.sampleTimes, levels[0].length);
   levels.sort((a, b) => a[x.length - 1] - b[x.length - 1]);
-  return [
-    'quantiles',
-    levels
-      .slice(0, levels.length >> 1)
-      .map((low, i) => ({ x, low, high: levels[levels.length - 1 - i] })),
-  ];
+  const pairs = levels.length >> 1;
+  const count = Math.min(pairs, SHOWN_BANDS);
+  const bands = Array.from({ length: count }, (_, band) => {
+    const i = Math.floor((band * pairs) / count);
+    return { x, low: levels[i], high: levels[levels.length - 1 - i] };
+  });
+  return ['quantiles', bands];
 }
 
 /**

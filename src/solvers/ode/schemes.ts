@@ -1,11 +1,10 @@
-import { DerivativeForm, type Form, IntegralForm } from './forms';
+import { DerivativeForm, type Equation, type Form, IntegralForm } from './forms';
 import type { Mesh, Rule } from './memory';
-import type { Equation } from './problem';
 import type { OdeScheme } from './types';
 
 type FormOf = (equation: Equation, mesh: Mesh) => Form;
 
-export interface Scheme {
+interface Scheme {
   readonly form: FormOf;
   /** Whether y is found by Newton's method. Otherwise f is taken at the predictor's y, if there is one. */
   readonly implicit: boolean;
