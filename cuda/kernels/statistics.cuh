@@ -47,24 +47,24 @@ __global__ void __launch_bounds__(kWarp)
   const double* x = tile.states[threadIdx.x];
 
   double count = 0;
-  double sum = 0;
+  // Measured from the first of them, equal values have exactly no variance, and little else
+  // cancels.
+  double origin = 0;
 #pragma unroll 4
   for (unsigned lane = 0; lane < kWarp; ++lane) {
+    if (count == 0) origin = x[lane];
     count += tile.live[lane] ? 1 : 0;
-    sum += x[lane];
   }
-  // The second pass also corrects the mean, so that equal values have exactly no variance.
-  const double rough = sum / count;
   double rest = 0;
   double squares = 0;
 #pragma unroll 4
   for (unsigned lane = 0; lane < kWarp; ++lane) {
-    const double deviation = tile.live[lane] ? x[lane] - rough : 0;
+    const double deviation = tile.live[lane] ? x[lane] - origin : 0;
     rest += deviation;
     squares = std::fma(deviation, deviation, squares);
   }
   if (entry == 0) to.counts[block] = count;
-  to.moments[2 * (block * entries + entry)] = rough + rest / count;
+  to.moments[2 * (block * entries + entry)] = origin + rest / count;
   to.moments[2 * (block * entries + entry) + 1] = std::max(squares - rest / count * rest, 0.0);
 
   const auto n = static_cast<unsigned>(entry / equation.dimension);
