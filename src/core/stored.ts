@@ -12,9 +12,15 @@ export interface StoredFormat {
   readonly maxBytes: number;
 }
 
-/** Of the JSON without spaces, so that a file survives being laid out anew. */
+function withSortedKeys(_: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** Of the JSON without spaces and with sorted keys, so that it survives a formatter or a database. */
 export function checksumOf(contents: unknown): string {
-  return createHash('sha256').update(JSON.stringify(contents)).digest('hex').slice(0, 16);
+  const text = JSON.stringify(contents, withSortedKeys);
+  return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
 
 export function writeStored(
@@ -49,11 +55,9 @@ export function readStored(path: string, { name, version, maxBytes }: StoredForm
     throw refusal('is damaged, or is not JSON', cause);
   }
   if (file.format !== name) throw refusal(`is not of the format "${name}"`);
-  if (
-    !Number.isInteger(file.version) ||
-    (file.version as number) < 1 ||
-    (file.version as number) > version
-  )
+  if (!Number.isInteger(file.version) || (file.version as number) < 1)
+    throw refusal(`is damaged: its version is ${describe(file.version)}`);
+  if ((file.version as number) > version)
     throw refusal(
       `has the version ${describe(file.version)}, and this release reads up to ${version}. A later one may have saved it`,
     );

@@ -185,6 +185,15 @@ describe('bench', () => {
     );
   });
 
+  test('a baseline in a legacy encoding is refused, since its names would match nothing', () => {
+    writeFileSync(
+      inFolder('latin.json'),
+      readFileSync(FIXTURE, 'utf8').replaceAll('–', '-'),
+      'latin1',
+    );
+    expect(() => readBaseline(inFolder('latin.json'))).toThrow('neither UTF-8');
+  });
+
   test('fails for a workload that no machine could run as fast as its baseline, and for that alone', () => {
     const entries = readBaseline(FIXTURE).map((entry, i) => ({
       ...entry,
@@ -193,7 +202,7 @@ describe('bench', () => {
     }));
     writeFileSync(
       inFolder('baseline.json'),
-      Buffer.from(`\ufeff${JSON.stringify(entries)}`, 'utf16le'),
+      Buffer.from(`\ufeff${JSON.stringify(entries.slice(0, -1))}`, 'utf16le'),
     );
     const { status, stdout, stderr } = hpfracc('bench --json --baseline', {
       more: [inFolder('baseline.json')],
@@ -202,6 +211,7 @@ describe('bench', () => {
       3,
       [`Regression: ${entries[0].name} takes`],
     ]);
+    expect(stderr).toContain(`lacks "${entries.at(-1).name}"`);
     expect(JSON.parse(stdout)[1]).toMatchObject({
       name: entries[1].name,
       unit: '× reference',

@@ -74,6 +74,17 @@ describe.each(MODELS)('a saved %s', (name, Model, options, run) => {
     expect(readdirSync(inFolder())).toEqual(['model.json']);
   });
 
+  test('opens with its keys in another order', () => {
+    const model = new Model(options);
+    model.save(inFolder('model.json'));
+    const reversed = JSON.parse(readFileSync(inFolder('model.json'), 'utf8'), (_, value) =>
+      value?.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value,
+    );
+    writeFileSync(inFolder('model.json'), JSON.stringify(reversed));
+    expect(readFileSync(inFolder('model.json'), 'utf8')).toMatch(/^{"contents"/);
+    expect(run(Model.load(inFolder('model.json'))).data).toEqual(run(model).data);
+  });
+
   test('of version 1 still opens, and gives what it gave', () => {
     const fixture = (file) => join(__dirname, '../fixtures/models-v1', file);
     const expected = JSON.parse(readFileSync(fixture('outputs.json'), 'utf8'))[name];
@@ -123,6 +134,7 @@ test.each([
   ['is cut short', (text) => text.slice(0, -40), 'damaged'],
   ['has one letter changed', (text) => text.replace(/(float64":")./, '$1?'), 'checksum'],
   ['is newer', (text) => text.replace('"version":1', '"version":2'), 'later one'],
+  ['has no true version', (text) => text.replace('"version":1', '"version":"1"'), 'damaged'],
   ['is something else', () => '{"a":1}', 'format'],
   [
     'is of another model',

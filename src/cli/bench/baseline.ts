@@ -42,6 +42,8 @@ export function readBaseline(path: string): Entry[] {
   }
   if (!Array.isArray(entries) || entries.length === 0 || !entries.every(isEntry))
     throw refusal('is not what "hpfracc bench --json" writes');
+  if ((entries as Entry[]).some(({ name }) => name.includes('\ufffd')))
+    throw refusal('is neither UTF-8 nor UTF-16, so the names of its workloads cannot be read');
   if ((entries as Entry[]).some(({ version }) => version > FORMAT_VERSION))
     throw refusal('was written by a later release');
   return entries as Entry[];

@@ -66,6 +66,8 @@ async function bench(flags: Flags): Promise<void> {
   const values = new Map(baseline.map(({ name, value }) => [name, value]));
   if (baseline.length > 0 && !works.some(([name]) => values.has(name)))
     throw failure('INVALID_FILE', 'The baseline has none of these workloads.');
+  for (const [name] of baseline.length > 0 ? works : [])
+    if (!values.has(name)) note(`The baseline lacks "${name}", so that is not compared.`);
 
   const entries: Entry[] = [];
   const lines = [

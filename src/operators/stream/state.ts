@@ -48,7 +48,7 @@ export function readState(
       'options.state.version',
       `${VERSION}`,
       state.version,
-      'A later release may have saved it.',
+      typeof state.version === 'number' ? 'A later release may have saved it.' : undefined,
     );
   }
   const { count = NaN, samples = [], tree = [] } = state;
