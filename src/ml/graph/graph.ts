@@ -33,9 +33,12 @@ export class Graph {
     return this.laplacian.size;
   }
 
-  /** @internal A series from 0 takes about tolerance^(−1/2α) terms, so the gap is not worth many more steps. */
+  /**
+   * @internal A series from 0 takes about tolerance^(−1/2α) terms, so the gap is not worth many more steps.
+   * Finding a gap takes up to four times as many steps as the series from there.
+   */
   gapFor(alpha: number, tolerance: number): number {
-    const steps = Math.min(MAX_GRAPH_TERMS, 256 + 8 * tolerance ** (-0.5 / alpha));
+    const steps = Math.min(4 * MAX_GRAPH_TERMS, 256 + 8 * tolerance ** (-0.5 / alpha));
     if (this.gap === 0 && steps > this.stepsTried) {
       this.stepsTried = 2 ** Math.ceil(Math.log2(steps));
       this.gap = spectralGap(this.laplacian, this.stepsTried);
