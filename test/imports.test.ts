@@ -55,15 +55,12 @@ test('no folder imports one above it', () => {
 });
 
 test('no module imports itself by way of others', () => {
-  // Kernels judge a Work, and the Work of a job is found from the job's type.
-  const isExempt = (from, to) =>
-    from === 'backends/kernels.ts' && to === 'backends/selector/work.ts';
   const [cycles, seen] = [[], new Set()];
   const visit = (file, trail) => {
     if (trail.includes(file)) cycles.push([...trail.slice(trail.indexOf(file)), file].join(' → '));
     if (seen.has(file)) return;
     seen.add(file);
-    for (const next of imports.get(file)) if (!isExempt(file, next)) visit(next, [...trail, file]);
+    for (const next of imports.get(file)) visit(next, [...trail, file]);
   };
   for (const file of files) visit(file, []);
   expect(cycles).toEqual([]);

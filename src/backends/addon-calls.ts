@@ -7,7 +7,7 @@ import { packPlan } from './mittag-leffler-plan';
 // What the CPU addon and the CUDA addon have in common. native/addon/jobs.h reads the arguments.
 
 /** Must equal kInterface in native/addon/entry.h. */
-export const INTERFACE = 'hpfracc-6';
+const INTERFACE = 'hpfracc-6';
 
 type Doubles = Float64Array;
 

@@ -8,7 +8,7 @@ import type { ExponentialPlan } from './exponential-plan';
 import type { HartleyPlan } from './hartley-plan';
 import type { HistoryPlan } from './history-plan';
 import type { MittagLefflerPlan } from './mittag-leffler-plan';
-import type { Work } from './selector/work';
+import type { Work } from './work';
 import type { ChebyshevJob, MapJob, ProductJob } from './tensor-jobs';
 
 /** Values in a huge page: a shorter array cannot hold one. */

@@ -4,7 +4,7 @@ import type { Backend, BackendType, InstructionSet } from '../core/settings';
 import { findBackend, requireBackend } from './devices';
 import { currentSelector, likelyBackend, replaceSelector, selectKernels } from './select';
 import { IntelligentBackendSelector } from './selector/selector';
-import { historyWork } from './selector/work';
+import { historyWork } from './selector/job-sizes';
 
 const LARGE_CALL = historyWork('multipole', false, 0, 2 ** 20, 2 ** 20);
 

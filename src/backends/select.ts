@@ -3,7 +3,7 @@ import { type Backend, BACKENDS, type BackendType, settings } from '../core/sett
 import { requireBackend } from './devices';
 import { cpuOnly, type Kernels } from './kernels';
 import { IntelligentBackendSelector } from './selector/selector';
-import type { Work } from './selector/work';
+import type { Work } from './work';
 
 let selector: IntelligentBackendSelector | undefined;
 

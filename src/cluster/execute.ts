@@ -1,7 +1,7 @@
 // What a worker does with a job. A job is data from elsewhere, and is checked like any input.
 
 import { likelyBackend, selectKernels } from '../backends/select';
-import { pathWork } from '../backends/selector/work';
+import { pathWork } from '../backends/selector/job-sizes';
 import { isBackendFault } from '../backends/selector/health';
 import { describe, failure, kindOf, readChoice, unexpected } from '../core/errors';
 import { MAX_SWEEP_SETS } from '../core/limits';

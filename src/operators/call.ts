@@ -15,7 +15,7 @@ import { mayOverlap } from '../core/memory';
 import { settings } from '../core/settings';
 import { inPieces, runInSlices, runToEnd, type Steps } from '../core/steps';
 import type { Problem, RealFunction, Recipe } from './definition';
-import { cachedPlan, newPlan } from './history/planner';
+import { planAtOnce } from './history/planner';
 import { historyJob, historySum, NonFiniteResult, precisionFor } from './history/sum';
 import { type Operand, readOperand, sample } from './input';
 import type { CallOptions } from './options';
@@ -66,9 +66,7 @@ export class Call {
       : copyValues(source, kernels.allocate(size));
     const { algorithm } = this.options;
     const precision = precisionFor(this.options.precision, operand, input);
-    const plan =
-      cachedPlan(recipe, algorithm, length, precision) ??
-      runToEnd(newPlan(recipe, algorithm, length, precision));
+    const plan = planAtOnce(recipe, algorithm, length, precision);
     // In place, the samples must outlive an error, so the result is moved there only when whole.
     const output =
       out && isFloat64Array(out) && !mayOverlap(out, input) ? out : kernels.allocate(size);

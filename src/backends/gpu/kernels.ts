@@ -19,7 +19,8 @@ import {
   type MittagLefflerJob,
   perform,
 } from '../kernels';
-import { type Operation, type Work, workOfPoints, workOfSum } from '../selector/work';
+import type { Operation, Work } from '../work';
+import { workOfPoints, workOfSum } from '../selector/job-sizes';
 import type { BatchArguments } from '../addon-calls';
 import type { GpuAddon, GpuArguments } from './addon';
 import { type Probe, probeEnsemble, probeHartley, probeMittagLeffler, probeSum } from './probes';

@@ -1,3 +1,4 @@
+import { INVERSE_FACTORIALS } from '../../core/factorials';
 import type { Steps } from '../../core/steps';
 import { DOUBLINGS_PER_GROUP, type ExponentialPlan, MODE_GROUP } from '../exponential-plan';
 import type { ExponentialJob } from '../kernels';
@@ -5,10 +6,6 @@ import type { ExponentialJob } from '../kernels';
 const BLOCK = 128;
 const TAYLOR_TERMS = 7;
 const MAX_TERMS = 12;
-
-const INVERSE_FACTORIALS = new Float64Array(MAX_TERMS + TAYLOR_TERMS + 1).fill(1);
-for (let n = 1; n < INVERSE_FACTORIALS.length; n++)
-  INVERSE_FACTORIALS[n] = INVERSE_FACTORIALS[n - 1] / n;
 
 // Shared by all calls, so nothing may stay in them across a yield.
 /** [terms, BLOCK]: ψ_d of one mode, for each cell of a block. */

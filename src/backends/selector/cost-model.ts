@@ -1,4 +1,4 @@
-import type { Operation, Work } from './work';
+import type { Operation, Work } from '../work';
 
 /** In nanoseconds: for a call, for a series, and for a unit of work. Then the series done at once. */
 type Cost = readonly [call: number, series: number, unit: number, width: number];

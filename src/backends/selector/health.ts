@@ -1,5 +1,5 @@
 import { BACKENDS } from '../../core/settings';
-import type { Operation } from './work';
+import type { Operation } from '../work';
 
 const FIRST_PAUSE_MILLISECONDS = 1000;
 const LONGEST_PAUSE_MILLISECONDS = 600_000;

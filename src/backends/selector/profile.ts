@@ -6,7 +6,7 @@ import { type StoredFormat } from '../../core/stored';
 import { GPU, NATIVE } from './cost-model';
 import type { Devices } from './router';
 import { KEPT_SAMPLES, Timings } from './timings';
-import { OPERATIONS, type Work } from './work';
+import { OPERATIONS, type Work } from '../work';
 
 export const PROFILE_FORMAT: StoredFormat = {
   name: 'hpfracc-selector-profile',

@@ -3,7 +3,8 @@ import type { ExplicitOdeJob } from '../explicit-ode-job';
 import { HUGE_PAGE_LENGTH, type Kernel, type Kernels, type StreamJob } from '../kernels';
 import { NATIVE } from './cost-model';
 import type { Router } from './router';
-import { ensembleWork, hartleyWork, hostWork, type Work, workOfPoints, workOfSum } from './work';
+import type { Work } from '../work';
+import { ensembleWork, hartleyWork, hostWork, workOfPoints, workOfSum } from './job-sizes';
 
 export type Route = Pick<Router, 'run' | 'runAsync' | 'devices'>;
 

@@ -3,7 +3,7 @@ import type { Kernels } from '../kernels';
 import { GPU } from './cost-model';
 import { Health, isBackendFault } from './health';
 import { type Cell, Timings } from './timings';
-import type { Work } from './work';
+import type { Work } from '../work';
 
 /** The kernels of a backend, by its index in BACKENDS, or why there are none. */
 export type Devices = (backend: number) => Kernels | string;

@@ -1,5 +1,5 @@
 import { GPU, JS, modelTime, NATIVE } from './cost-model';
-import { type Operation, OPERATIONS, type Work } from './work';
+import { type Operation, OPERATIONS, type Work } from '../work';
 
 /** The median of the last few timings shrugs off two outliers, and follows a change after three. */
 export const KEPT_SAMPLES = 5;

@@ -4,7 +4,8 @@ import { MAX_DIMENSIONS } from '../../core/limits';
 import { readFlag, readRecord, readWhole } from '../../core/options';
 import { type Precision, readPrecision, settings } from '../../core/settings';
 import { DIRECT_UP_TO, HISTORY_ALGORITHMS, type HistoryAlgorithm } from '../history-plan';
-import { hartleyWork, historyWork, pathWork, pointWork, type Work } from './work';
+import type { Work } from '../work';
+import { hartleyWork, historyWork, pathWork, pointWork } from './job-sizes';
 
 const OPERATION_TYPES = [
   'fractional_derivative',

@@ -25,7 +25,7 @@ export interface SpectralOptions {
   step?: number;
 }
 
-export function readSpectralOptions(options: unknown): Required<SpectralOptions> {
+function readSpectralOptions(options: unknown): Required<SpectralOptions> {
   const given = readRecord('options', options, ['kernel', 'lambda', 'step']);
   const kernel = readChoice('options.kernel', given.kernel ?? 'riesz', KERNELS);
   if (given.lambda !== undefined && kernel !== 'tempered')

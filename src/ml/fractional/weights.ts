@@ -4,7 +4,7 @@ import { cachedAtOnce, type Sized } from '../../core/cache';
 import type { Layout } from '../../core/layout';
 import { runToEnd } from '../../core/steps';
 import { buildPlan } from '../../operators/history/build-plan';
-import { algorithmFor, cachedPlan, newPlan } from '../../operators/history/planner';
+import { algorithmFor, planAtOnce } from '../../operators/history/planner';
 import type { HistoryScheme } from '../../operators/history/scheme';
 import { checkEnough } from '../../operators/history/sum';
 import type { Node } from '../autograd/node';
@@ -39,7 +39,7 @@ export function planOf(
 ): HistoryPlan {
   if (!order.tracked) {
     const weights = { build, parameters: [order.data[0]] };
-    return cachedPlan(weights, algorithm, length) ?? runToEnd(newPlan(weights, algorithm, length));
+    return planAtOnce(weights, algorithm, length);
   }
   const [scheme, reach] = [build(order.data[0]), capacityFor(length)];
   return runToEnd(

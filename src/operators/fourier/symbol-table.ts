@@ -1,5 +1,5 @@
 import type { Kernels } from '../../backends/kernels';
-import { cached } from '../../core/cache';
+import { cachedTable } from '../../core/cache';
 import { allocate } from '../../core/memory';
 import { inPieces, type Steps } from '../../core/steps';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
@@ -120,7 +120,7 @@ export function* symbolTable(
   differences: boolean,
 ): Steps<Float64Array> {
   const key = `symbol ${alpha} ${String(differences)} ${JSON.stringify(box)} ${kernels.name}`;
-  const { table } = yield* cached(key, function* (): Steps<{ table: Float64Array; bytes: number }> {
+  return yield* cachedTable(key, function* (): Steps<Float64Array> {
     const values = allocate(box.reduce((size, axis) => size * frequenciesOf(axis), 1));
     yield* forEachRow(
       box.map((axis) => squares(axis, differences)),
@@ -134,7 +134,6 @@ export function* symbolTable(
     if (alpha < 0) values[0] = 0;
     if (box[0].length < box[0].period && alpha % 2 > 1e-300)
       yield* removeImages(values, kernels, box, alpha / 2);
-    return { table: values, bytes: values.byteLength };
+    return values;
   });
-  return table;
 }

@@ -8,13 +8,11 @@ import { planCache } from '../../core/cache';
 import { failure } from '../../core/errors';
 import { MAX_DIRECT_LENGTH, MAX_FFT_LENGTH } from '../../core/limits';
 import type { Precision } from '../../core/settings';
-import type { Steps } from '../../core/steps';
+import { runToEnd, type Steps } from '../../core/steps';
 import type { Recipe } from '../definition';
+import type { Algorithm } from '../options';
 import { buildPlan } from './build-plan';
 import type { HistoryScheme } from './scheme';
-
-/** How a history sum is carried out. `auto` takes `direct` or `multipole`, by length. */
-export type Algorithm = 'auto' | HistoryAlgorithm;
 
 type Weights = Pick<Recipe, 'build' | 'parameters'>;
 
@@ -111,4 +109,17 @@ export function* newPlan(
   if (planCache.set(keyOf(weights, algorithm, reach, precision), plan))
     latest = { weights, algorithm, reach, precision, plan };
   return plan;
+}
+
+/** The cached plan, or a new one built without a pause. */
+export function planAtOnce(
+  weights: Weights,
+  algorithm: Algorithm,
+  length: number,
+  precision: Precision = 64,
+): HistoryPlan {
+  return (
+    cachedPlan(weights, algorithm, length, precision) ??
+    runToEnd(newPlan(weights, algorithm, length, precision))
+  );
 }

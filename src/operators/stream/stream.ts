@@ -10,8 +10,7 @@ import { gridOfStep } from '../../core/grid';
 import { MAX_STREAM_LENGTH } from '../../core/limits';
 import { forEachOption } from '../../core/options';
 import type { BackendType } from '../../core/settings';
-import { runToEnd } from '../../core/steps';
-import { cachedPlan, newPlan } from '../history/planner';
+import { planAtOnce } from '../history/planner';
 import { checkEnough } from '../history/sum';
 import type { Method } from '../method';
 import { readOptions } from '../options';
@@ -74,9 +73,7 @@ export class FractionalStream {
       ...parameters,
       `step ${step}`,
     ].join(', ');
-    this.#plan =
-      cachedPlan(recipe, 'multipole', MAX_STREAM_LENGTH) ??
-      runToEnd(newPlan(recipe, 'multipole', MAX_STREAM_LENGTH));
+    this.#plan = planAtOnce(recipe, 'multipole', MAX_STREAM_LENGTH);
     this.#scale = recipe.scale;
     this.#kernels = selectCpuKernels(options.backend, 'streams');
     const treeLength = this.#plan.levels * 4 * this.#plan.header.nodes;

@@ -2,7 +2,7 @@ import { type EnsembleJob, PATH_BLOCK, sampleCount } from '../../backends/ensemb
 import { stepEnsemble } from '../../backends/js/ensemble';
 import { perform } from '../../backends/kernels';
 import { likelyBackend } from '../../backends/select';
-import { ensembleWork } from '../../backends/selector/work';
+import { ensembleWork } from '../../backends/selector/job-sizes';
 import { failure } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { settings } from '../../core/settings';

@@ -3,10 +3,10 @@ import { selectKernels } from '../../backends/select';
 import { type ArrayArgument, copyValues, elementName, flatValues } from '../../core/arrays';
 import { type Complex, complex } from '../../core/complex';
 import { wide } from '../../core/double-double';
-import { readChoice, throwIfAborted, unexpected } from '../../core/errors';
+import { readChoice, throwIfAborted } from '../../core/errors';
 import { MAX_MITTAG_LEFFLER_PARAMETER as MAX } from '../../core/limits';
 import { forEachOption, readNumber, readSignal, readWhole } from '../../core/options';
-import { FractionalOrder, type Order } from '../../core/order';
+import { type Order, readPositiveOrder } from '../../core/order';
 import { BACKEND_TYPES, type BackendType, settings } from '../../core/settings';
 import { runInSlices, runToEnd, type Steps } from '../../core/steps';
 import {
@@ -60,13 +60,8 @@ function readRequest(
   options: unknown,
   known: readonly string[],
 ): Request {
-  const alpha = order instanceof FractionalOrder ? order.alpha : order;
-  if (typeof alpha !== 'number' || !(alpha > 0 && alpha <= MAX)) {
-    const kind = typeof alpha === 'number' ? 'INVALID_ORDER' : 'INVALID_TYPE';
-    throw unexpected(kind, 'alpha', `a number above 0 and up to ${MAX}`, alpha);
-  }
   const parameters = {
-    alpha,
+    alpha: readPositiveOrder('alpha', order, MAX),
     beta: wide(readNumber('beta', beta, -MAX, MAX)),
     gamma: 1,
     derivative: 0,
