@@ -24,9 +24,15 @@ export function withMemoryCode(cause: unknown): unknown {
     : cause;
 }
 
+function isShared(buffer: ArrayBufferLike): boolean {
+  return !(buffer instanceof ArrayBuffer) && isSharedArrayBuffer(buffer);
+}
+
 /** Whether two arrays may share memory. Two shared buffers can be views of one block. */
 export function mayOverlap(a: Float64Array, b: Float64Array): boolean {
-  if (a.buffer !== b.buffer) return isSharedArrayBuffer(a.buffer) && isSharedArrayBuffer(b.buffer);
+  const first = a.buffer; // Each reading is a call into the engine.
+  const second = b.buffer;
+  if (first !== second) return isShared(first) && isShared(second);
   return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
 }
 

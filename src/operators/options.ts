@@ -117,6 +117,15 @@ export const DEFAULT_OPTIONS: CallOptions = {
 
 const LABELS = new Map(Object.keys(READERS).map((name) => [name, `options.${name}`]));
 
+/** Joining the lists would be a tenth of a short call, and loops mostly repeat one kind of call. */
+let latestNames: Record<'common' | 'extra' | 'all', readonly string[]> | undefined;
+
+function namesOf(common: readonly string[], extra: readonly string[]): readonly string[] {
+  if (latestNames?.common !== common || latestNames.extra !== extra)
+    latestNames = { common, extra, all: [...common, ...extra] };
+  return latestNames.all;
+}
+
 /** Checks `given` and lays it over `defaults`. An extra name that is no operator's option is skipped. */
 export function readOptions(
   given: unknown,
@@ -126,7 +135,7 @@ export function readOptions(
 ): CallOptions {
   if (given === undefined) return defaults;
   const options: Record<string, unknown> = { ...defaults };
-  forEachOption(given, common.concat(extra as OptionName[]), (name, value) => {
+  forEachOption(given, namesOf(common, extra), (name, value) => {
     const label = LABELS.get(name);
     if (label) options[name] = READERS[name as OptionName](label, value);
   });
