@@ -8,18 +8,22 @@ import { parseArgs } from 'node:util';
 import { BackendManager } from 'hpfracc';
 
 import { BENCH_FOLDER, installTorch, Peers, REQUIREMENTS } from './harness/peers';
-import { printTargets, type Suite } from './harness/report';
+import { printTargets, type Suite, type SuiteContext } from './harness/report';
 import { catalogue } from './suites/catalogue';
 import { cluster } from './suites/cluster';
 import { difference } from './suites/difference';
 import { history } from './suites/history';
+import { limits } from './suites/limits';
 import { mittagLefflerSuite } from './suites/mittag-leffler';
 import { ml } from './suites/ml';
 import { precision } from './suites/precision';
 import { selector } from './suites/selector';
+import { shortCall } from './suites/short-call';
 import { solvers } from './suites/solvers';
 
 const SUITES = new Map<string, Suite>([
+  ['short-call', shortCall],
+  ['limits', limits],
   ['history', history],
   ['mittag-leffler', mittagLefflerSuite],
   ['catalogue', catalogue],
@@ -51,15 +55,21 @@ async function main(): Promise<void> {
   const { backend, instructionSet, threads } = BackendManager.getInfo();
   const machine = { cpu: cpus()[0].model, node: process.version, backend, instructionSet, threads };
   console.log(machine);
-  const peers = new Peers();
+  // Python is started by the first suite that asks for it.
+  let peers = values.torch ? new Peers() : undefined;
+  const context: SuiteContext = {
+    get peers(): Peers {
+      return (peers ??= new Peers());
+    },
+    threadCounts: [...new Set([1, threads])],
+    maxSize,
+  };
   const suites: Record<string, Awaited<ReturnType<Suite>>> = {};
   try {
     if (values.torch) installTorch();
-    for (const [name, suite] of chosen) {
-      suites[name] = await suite({ peers, threadCounts: [...new Set([1, threads])], maxSize });
-    }
+    for (const [name, suite] of chosen) suites[name] = await suite(context);
   } finally {
-    peers.close();
+    peers?.close();
   }
   printTargets(Object.values(suites).flatMap((suite) => suite.targets));
 

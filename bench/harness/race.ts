@@ -1,3 +1,5 @@
+import { BackendManager } from 'hpfracc';
+
 /** One implementation of a piece of work. */
 export interface Contender {
   readonly name: string;
@@ -22,20 +24,24 @@ export interface Timing {
 
 const BATCH_SECONDS = 0.025;
 
-/** A contender in this process. `setUp` runs before each batch, and is not timed. */
+/** A contender in this process, on this many threads. `setUp` runs before each batch, and is not timed. */
 export function local(
   name: string,
   threads: number,
   call: () => Float64Array,
-  setUp: () => void,
+  setUp?: () => void,
 ): Contender {
-  setUp();
+  const prepare = (): void => {
+    BackendManager.setThreads(threads);
+    setUp?.();
+  };
+  prepare();
   return {
     name,
     threads,
     result: call(),
     measure(count: number): number {
-      setUp();
+      prepare();
       const start = performance.now();
       for (let i = 0; i < count; i++) call();
       return (performance.now() - start) / 1000;

@@ -1,4 +1,4 @@
-import { BackendManager, createFractionalDerivative, createFractionalIntegral } from 'hpfracc';
+import { createFractionalDerivative, createFractionalIntegral } from 'hpfracc';
 
 import { local, race } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
@@ -73,11 +73,7 @@ export const catalogue: Suite = async ({ threadCounts, maxSize }) => {
   for (const { work, plain, other, limit } of pairs(maxSize < 2 ** 24 ? MILLION : 1e8)) {
     for (const threads of threadCounts) {
       const timings = await race(
-        [plain, other].map((call, i) =>
-          local(i === 0 ? 'plain' : 'other', threads, call, () => {
-            BackendManager.setThreads(threads);
-          }),
-        ),
+        [plain, other].map((call, i) => local(i === 0 ? 'plain' : 'other', threads, call)),
       );
       if (work.includes('streamed') && !(timings[1].difference <= 1e-12))
         throw new Error('The stream and the call differ.');

@@ -1,4 +1,4 @@
-import { BackendManager, fractionalDifference } from 'hpfracc';
+import { fractionalDifference } from 'hpfracc';
 
 import { local, race } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
@@ -26,14 +26,7 @@ export const difference: Suite = async ({ peers, threadCounts }) => {
     const options = window < length ? { window } : undefined;
     const timings = await race([
       ...threadCounts.map((threads) =>
-        local(
-          'hpfracc',
-          threads,
-          () => fractionalDifference(series, D, options),
-          () => {
-            BackendManager.setThreads(threads);
-          },
-        ),
+        local('hpfracc', threads, () => fractionalDifference(series, D, options)),
       ),
       {
         name: 'fracdiff',

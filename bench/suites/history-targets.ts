@@ -30,12 +30,18 @@ export function historyTargets(results: Result[], threadCounts: readonly number[
       const measured = Math.min(...among.map((result) => leadOver(result, peer, threads, name)));
       targets.push({ work, threads, measured, bound: 'at least', limit });
     };
-    lead('2^20 samples, against SciPy', 10, million, 'scipy');
-    lead('2^20 samples, against pyFFTW', 5, million, 'pyfftw');
+    lead('2^20 samples, against SciPy', 25, million, 'scipy');
+    lead('2^20 samples, against pyFFTW', 10, million, 'pyfftw');
     lead('2^20, new order, against fftconvolve', 10, select(2 ** 20, true, 1), 'fftconvolve');
     lead("2^20, algorithm 'fft', against SciPy", 2, million, 'scipy', `${OURS} fft`);
     lead('256 series of 4,096, against SciPy', 3, select(4096, false, 256), 'scipy');
     if (threads === 1) lead('2^20, JS backend, against SciPy', 1, million, 'scipy', `${OURS} js`);
+
+    const middle = results.filter(
+      (r) => r.length >= 2 ** 12 && r.length <= 2 ** 20 && !r.fresh && r.series === 1,
+    );
+    if (threads === 1)
+      lead("2^12 to 2^20, algorithm 'fft', against pyFFTW", 1, middle, 'pyfftw', `${OURS} fft`);
 
     for (const fresh of [false, true]) {
       const [closest] = results

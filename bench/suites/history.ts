@@ -1,4 +1,4 @@
-import { BackendManager, optimizedCaputo, optimizedGrunwaldLetnikov, type Options } from 'hpfracc';
+import { optimizedCaputo, optimizedGrunwaldLetnikov, type Options } from 'hpfracc';
 
 import { best, type Contender, local, race } from '../harness/race';
 import { formatNumber, formatTime, printTable } from '../harness/report';
@@ -11,6 +11,7 @@ import {
   TOLERANCE,
   type Work,
 } from './history-results';
+import { plotHistory } from './history-plot';
 import { historyTargets } from './history-targets';
 
 const OPERATORS = { grunwald_letnikov: optimizedGrunwaldLetnikov, caputo: optimizedCaputo };
@@ -50,9 +51,7 @@ function ours(work: Work, data: Float64Array, threads: number, variant?: Options
       ? (): Float64Array => operator(STEP, { data, shape }, order(), variant).data
       : (): Float64Array => operator(STEP, data, order(), variant);
   const name = variant ? `${OURS} ${variant.algorithm ?? String(variant.backend)}` : OURS;
-  return local(name, threads, call, () => {
-    BackendManager.setThreads(threads);
-  });
+  return local(name, threads, call);
 }
 
 async function run(work: Work, { peers, threadCounts }: SuiteContext): Promise<Result> {
@@ -132,5 +131,6 @@ export const history: Suite = async (context) => {
   }
   const failures = new Map(results.flatMap((result) => Object.entries(result.failures)));
   for (const [name, reason] of failures) console.log(`\n${name} did not run: ${reason}`);
+  await plotHistory(results);
   return { results, targets: historyTargets(results, context.threadCounts) };
 };

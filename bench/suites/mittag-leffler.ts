@@ -1,4 +1,4 @@
-import { BackendManager, type BackendType, mittagLeffler } from 'hpfracc';
+import { type BackendType, mittagLeffler } from 'hpfracc';
 
 import { type Contender, JIT_SECONDS, local, race, type Timing } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
@@ -19,10 +19,10 @@ interface Work {
 }
 
 const WORKS: Work[] = [
-  { name: 'real, [−5, 5]', kind: 'real', from: -5, to: 5, target: 100 },
-  { name: 'real, [−50, 0]', kind: 'real', from: -50, to: 0, target: 100 },
-  { name: 'complex, [−5, 5]²', kind: 'complex', from: -5, to: 5, target: 20 },
-  { name: 'complex, [−30, 30]²', kind: 'complex', from: -30, to: 30, target: 20 },
+  { name: 'real, [−5, 5]', kind: 'real', from: -5, to: 5, target: 300 },
+  { name: 'real, [−50, 0]', kind: 'real', from: -50, to: 0, target: 300 },
+  { name: 'complex, [−5, 5]²', kind: 'complex', from: -5, to: 5, target: 50 },
+  { name: 'complex, [−30, 30]²', kind: 'complex', from: -30, to: 30, target: 50 },
   { name: 'one real point, [−15, 5]', kind: 'scalar', from: -15, to: 5, target: 1 },
 ];
 
@@ -47,9 +47,7 @@ function ours({ kind }: Work, z: Float64Array, threads: number, backend: Backend
     im = parts.im;
     return parts.re;
   };
-  const contender = local(backend === 'auto' ? 'hpfracc' : 'hpfracc js', threads, call, () => {
-    BackendManager.setThreads(threads);
-  });
+  const contender = local(backend === 'auto' ? 'hpfracc' : 'hpfracc js', threads, call);
   if (im === undefined) return contender;
   const columns = [contender.result, im];
   return { ...contender, result: z.map((_, i) => columns[i % 2][i >> 1]) };

@@ -152,14 +152,7 @@ async function ours(threads: number, { first, call }: Setup): Promise<Contender>
 }
 
 function alone(name: string, call: () => Tensor): Contender {
-  return local(
-    name,
-    1,
-    () => call().data,
-    () => {
-      BackendManager.setThreads(1);
-    },
-  );
+  return local(name, 1, () => call().data);
 }
 
 /** Its backward pass is the copy of the given gradient, which the others include. */

@@ -1,4 +1,4 @@
-import { BackendManager, optimizedCaputo, optimizedGrunwaldLetnikov } from 'hpfracc';
+import { optimizedCaputo, optimizedGrunwaldLetnikov } from 'hpfracc';
 
 import { local, pairedRatio, race } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
@@ -20,9 +20,6 @@ export const precision: Suite = async ({ threadCounts }) => {
           String(bits),
           threads,
           () => apply(1, { data, shape: SHAPE }, 0.5, { precision: bits, backend: 'native' }).data,
-          () => {
-            BackendManager.setThreads(threads);
-          },
         ),
       );
       const [wide, narrow] = await race(contenders, 21, 0.2);

@@ -80,7 +80,7 @@ async function decisionSeconds(): Promise<number> {
     for (const job of jobs) historySum.run(job);
     return none;
   };
-  const [{ seconds }] = await race([local('decision', 1, call, () => undefined)], 7, JIT_SECONDS);
+  const [{ seconds }] = await race([local('decision', 1, call)], 7, JIT_SECONDS);
   return seconds / jobs.length;
 }
 

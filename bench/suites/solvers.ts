@@ -1,16 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 
-import {
-  BackendManager,
-  noiseIncrements,
-  type OdeProblem,
-  solveFractionalOde,
-  solveFractionalSde,
-} from 'hpfracc';
+import { noiseIncrements, type OdeProblem, solveFractionalOde, solveFractionalSde } from 'hpfracc';
 
 import { TORCH_ADVICE } from '../harness/peers';
-import { best, type Contender, JIT_SECONDS, local, race, type Timing } from '../harness/race';
+import {
+  best,
+  type Contender,
+  JIT_SECONDS,
+  local,
+  pairedRatio,
+  race,
+  type Timing,
+} from '../harness/race';
 import {
   formatTime,
   printTable,
@@ -22,12 +24,6 @@ import { brusselator, BRUSSELATOR, ENSEMBLE } from './solvers-problems';
 
 /** The peers take seconds for each call. */
 const ROUNDS = 3;
-
-function ours(name: string, threads: number, call: () => Float64Array): Contender {
-  return local(name, threads, call, () => {
-    BackendManager.setThreads(threads);
-  });
-}
 
 async function compare(
   title: string,
@@ -53,7 +49,7 @@ async function compare(
 
 async function ode({ peers }: SuiteContext, targets: Target[]): Promise<Timing[]> {
   const solver = (name: string, change: Partial<OdeProblem>): Contender =>
-    ours(name, 1, () => solveFractionalOde({ ...BRUSSELATOR, ...change }).y.data);
+    local(name, 1, () => solveFractionalOde({ ...BRUSSELATOR, ...change }).y.data);
   const contenders = [
     solver('hpfracc, expressions', {}),
     solver('hpfracc, function', { rhs: brusselator }),
@@ -101,7 +97,7 @@ async function sde({ peers, threadCounts }: SuiteContext, targets: Target[]): Pr
   const { alpha, steps, paths, seed } = ENSEMBLE;
   const normals = noiseIncrements({ steps, paths, seed, tEnd: steps }).data;
   const contenders = threadCounts.map((threads) =>
-    ours('hpfracc', threads, () => solveFractionalSde(ENSEMBLE).final.data),
+    local('hpfracc', threads, () => solveFractionalSde(ENSEMBLE).final.data),
   );
   const names = ['numpy', 'numpy, blocked', 'numba'];
   for (const name of names) {
@@ -119,9 +115,19 @@ async function sde({ peers, threadCounts }: SuiteContext, targets: Target[]): Pr
       threads,
       measured: (best(timings, 'numpy', threads)?.seconds ?? NaN) / timings[i].seconds,
       bound: 'at least',
-      limit: 20,
+      limit: 40,
     });
   });
+  if (threadCounts[1] === 2) {
+    const [one, two] = await race(contenders.slice(0, 2), 15);
+    targets.push({
+      work: 'SDE, gain from the second thread',
+      threads: 2,
+      measured: pairedRatio(one, two),
+      bound: 'at least',
+      limit: 1.8,
+    });
+  }
   return timings;
 }
 

@@ -1,0 +1,81 @@
+import * as hp from 'hpfracc';
+import * as ml from 'hpfracc/ml';
+
+import { BRUSSELATOR, ENSEMBLE } from '../suites/solvers-problems';
+
+interface Case {
+  /** A usual size. */
+  readonly size: number;
+  /** The memory that docs/performance.md allows for each unit of size, with the result. */
+  readonly bytes: number;
+  /** Makes the input, and gives the call. */
+  prepare(size: number): () => unknown;
+}
+
+function samples(length: number): Float64Array {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = Math.sin(i);
+  return values;
+}
+
+function onSamples(size: number, bytes: number, call: (f: Float64Array) => unknown): Case {
+  return { size, bytes, prepare: (length) => call.bind(undefined, samples(length)) };
+}
+
+function ofSize(size: number, bytes: number, call: (size: number) => unknown): Case {
+  return { size, bytes, prepare: (count) => () => call(count) };
+}
+
+export const CASES: Record<string, Case> = {
+  'derivative, samples': onSamples(1e6, 8, (f) => hp.optimizedCaputo(1, f, 0.5)),
+  'derivative by fft, samples': onSamples(3e5, 96, (f) =>
+    hp.optimizedCaputo(1, f, 0.5, { algorithm: 'fft' }),
+  ),
+  'uneven grid, samples': {
+    size: 3e5,
+    bytes: 40,
+    prepare(length) {
+      const f = samples(length);
+      const x = f.map((value, i) => i + value / 4);
+      return () => hp.optimizedCaputo(x, f, 0.5);
+    },
+  },
+  'periodic Laplacian, samples': onSamples(3e5, 128, (f) =>
+    hp.createFractionalDerivative('laplacian', 1.5, { boundary: 'periodic' }).compute(f, 1),
+  ),
+  'stream, samples': ofSize(4e6, 0, (length) => {
+    const [stream, chunk] = [
+      hp.createFractionalDerivative('caputo', 0.5).stream({ step: 1 }),
+      samples(4000),
+    ];
+    for (let done = 0; done < length; done += chunk.length) stream.push(chunk);
+  }),
+  'fractional difference, samples': onSamples(1e6, 8, (f) => hp.fractionalDifference(f, 0.4)),
+  'Mittag-Leffler, real points': onSamples(1e6, 8, (z) => hp.mittagLeffler(z, 0.7)),
+  'Mittag-Leffler, complex points': onSamples(5e5, 24, (re) =>
+    hp.mittagLeffler({ re, im: 2 }, 0.7),
+  ),
+  'ODE of two components, steps': ofSize(3e5, 48, (steps) =>
+    hp.solveFractionalOde({ ...BRUSSELATOR, steps }),
+  ),
+  'SDE of 32 paths, steps': ofSize(1e5, 72, (steps) =>
+    hp.solveFractionalSde({ ...ENSEMBLE, paths: 32, steps }),
+  ),
+  'SDE of 16 steps, paths': ofSize(5e5, 16, (paths) =>
+    hp.solveFractionalSde({ ...ENSEMBLE, steps: 16, paths }),
+  ),
+  'fractional Brownian motion, steps': ofSize(1e5, 256, (steps) =>
+    hp.fractionalBrownianMotion({ hurst: 0.7, steps, seed: 1 }),
+  ),
+  'Caputo with both gradients, samples': onSamples(5e5, 48, (f) => {
+    const [x, alpha] = [f, 0.5].map((value) => ml.tensor(value, { requiresGrad: true }));
+    ml.caputo(x, alpha).sum().backward();
+  }),
+  'neural SDE with gradients, steps': ofSize(1000, 45000, (steps) => {
+    const model = new ml.NeuralFractionalSde({ learnableOrder: true, seed: 1 });
+    model
+      .simulate({ x0: 1, tSpan: [0, 1], steps, paths: 8 })
+      .sum()
+      .backward();
+  }),
+};
