@@ -63,9 +63,9 @@ struct KernelTable {
   void (*evaluateSeries)(std::span<const double> terms, double* re, double* im, std::size_t count);
   void (*evaluateContour)(const mittag_leffler::Plan&, std::span<const mittag_leffler::NodePair>,
                           double* re, double* im, std::size_t count);
-  // Writes NaN for a point without a panel, and returns whether there is none.
-  bool (*evaluatePanels)(const mittag_leffler::Panels&, const double* x, std::size_t count,
-                         double* to);
+  // Gives `missed` the index of each point without a panel.
+  void (*evaluatePanels)(const mittag_leffler::Panels&, const double* x, std::size_t count,
+                         double* to, FunctionRef<void(std::size_t)> missed);
 };
 
 }  // namespace hpfracc

@@ -90,8 +90,17 @@ function packNodes({ nodes, count }: Rule, padded: number): number[] {
   return rows;
 }
 
+const packedForms = [0, 1].map(() => new WeakMap<MittagLefflerPlan, Float64Array>());
+
 /** The wide series takes up to a few milliseconds to plan, and most arrays never need it. */
 export function packPlan(plan: MittagLefflerPlan, withWideSeries: boolean): Float64Array {
+  const known = packedForms[Number(withWideSeries)];
+  let packed = known.get(plan);
+  if (packed === undefined) known.set(plan, (packed = pack(plan, withWideSeries)));
+  return packed;
+}
+
+function pack(plan: MittagLefflerPlan, withWideSeries: boolean): Float64Array {
   const rule = plan.rule();
   const tables = [plan.exponential, plan.algebraic, plan.series].map((table) => table.all());
   tables.push(withWideSeries ? plan.wideSeries.all() : []);

@@ -135,7 +135,13 @@ bool panelsArePolynomials(std::size_t count, const KernelTable& kernels) {
   packed.insert(packed.end(), coefficients.begin(), coefficients.end());
   Values x = randomValues(count, -4, -2);
   Values result(count);
-  bool passed = kernels.evaluatePanels(Panels(packed), x.data(), count, result.data());
+  const auto missed = [&] {
+    std::vector<std::size_t> indices;
+    kernels.evaluatePanels(Panels(packed), x.data(), count, result.data(),
+                           [&](std::size_t i) { indices.push_back(i); });
+    return indices;
+  };
+  bool passed = missed().empty();
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t panel = x[i] > -3 ? 0 : 1;
     const double u = -2 * x[i] - (panel == 0 ? 5 : 7);
@@ -145,7 +151,7 @@ bool panelsArePolynomials(std::size_t count, const KernelTable& kernels) {
   }
   for (const double outside : {0.0, 3.0, -1e300, std::numeric_limits<double>::quiet_NaN()}) {
     x.back() = outside;
-    passed &= !kernels.evaluatePanels(Panels(packed), x.data(), count, result.data());
+    passed &= missed() == std::vector{count - 1};
   }
   return passed;
 }

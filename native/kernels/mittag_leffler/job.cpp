@@ -8,11 +8,12 @@
 
 #include "kernels/mittag_leffler/evaluate.h"
 #include "runtime/checks.h"
+#include "runtime/scratch.h"
 
 namespace hpfracc::mittag_leffler {
 namespace {
 
-constexpr std::size_t kBlock = 64;
+constexpr std::size_t kQueueLength = 64;
 
 // From the smallest weights up, without the padding.
 std::vector<NodePair> pairsOf(const Rule& rule) {
@@ -67,7 +68,7 @@ class PointQueues {
     queue.indices[queue.count] = i;
     queue.re[queue.count] = z.re;
     queue.im[queue.count] = z.im;
-    if (++queue.count == kBlock) flush(queue);
+    if (++queue.count == kQueueLength) flush(queue);
   }
 
   // Returns whether every point has a result.
@@ -80,9 +81,9 @@ class PointQueues {
  private:
   struct Queue {
     std::size_t count = 0;
-    std::array<std::size_t, kBlock> indices;
-    alignas(64) std::array<double, kBlock + kPointPadding> re;
-    alignas(64) std::array<double, kBlock + kPointPadding> im;
+    std::array<std::size_t, kQueueLength> indices;
+    alignas(64) std::array<double, kQueueLength + kPointPadding> re;
+    alignas(64) std::array<double, kQueueLength + kPointPadding> im;
   };
 
   [[nodiscard]] Complex pointAt(std::size_t i) const {
@@ -140,23 +141,25 @@ void Job::check() const {
 
 bool run(const Job& job, const KernelTable& kernels, const Team& team) {
   const bool panels = job.panels.octaves != nullptr;
-  const std::size_t run = (panels ? 64 : 4) * kBlock;
+  const std::size_t run = panels ? 4096 : 256;
   const std::size_t count = job.re.size();
   const double multiplyAdds = (panels ? 60 : 1000) * static_cast<double>(count);
   const VectorMethods methods(job.plan);
+  // A copy that starts at a cache line, as each panel then does.
+  const Scratch copy(job.panels.packed.size());
+  std::ranges::copy(job.panels.packed, copy.data());
+  const Panels aligned({copy.data(), job.panels.packed.size()});
   std::atomic<bool> resolved{true};
   team.scaledTo(multiplyAdds).share((count + run - 1) / run, [&](Tasks& tasks) {
     PointQueues queues(job, kernels, methods);
     for (std::size_t task = 0; tasks.next(task);) {
-      for (std::size_t begin = task * run; begin < std::min(count, (task + 1) * run);
-           begin += kBlock) {
-        const std::size_t length = std::min(kBlock, count - begin);
-        if (panels &&
-            kernels.evaluatePanels(job.panels, &job.re[begin], length, &job.resultRe[begin]))
-          continue;
-        for (std::size_t i = begin; i < begin + length; ++i) {
-          if (!panels || std::isnan(job.resultRe[i])) queues.add(i);
-        }
+      const std::size_t begin = task * run;
+      const std::size_t length = std::min(run, count - begin);
+      const auto add = [&](std::size_t i) { queues.add(begin + i); };
+      if (panels) {
+        kernels.evaluatePanels(aligned, &job.re[begin], length, &job.resultRe[begin], add);
+      } else {
+        for (std::size_t i = 0; i < length; ++i) add(i);
       }
     }
     if (!queues.finish()) resolved = false;

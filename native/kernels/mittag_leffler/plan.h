@@ -75,16 +75,22 @@ struct Panels {
   const double* coefficients = nullptr;
 };
 
+// From the top 12 bits of a number: its sign and its exponent.
+HPFRACC_SHARED constexpr std::size_t octaveOf(unsigned top) {
+  const int exponent = static_cast<int>(top & 0x7ff) - 1023 - kLowestExponent;
+  return (top >> 11) * kOctaves +
+         static_cast<std::size_t>(std::clamp<int>(exponent, 0, kOctaves - 1));
+}
+
 // The coefficients of the panel that holds x, and where in it x lies. Zero takes the panel of NaNs.
 HPFRACC_SHARED inline const double* findPanel(const Panels& panels, double x, double& u) {
   constexpr std::uint64_t kMantissa = (std::uint64_t{1} << 52) - 1;
   constexpr auto kLowScale = static_cast<double>(1U << static_cast<unsigned>(-kLowestExponent - 1));
   const auto bits = std::bit_cast<std::uint64_t>(x);
-  const int exponent = static_cast<int>((bits >> 52) & 0x7ff) - 1023 - kLowestExponent;
-  const auto octave = static_cast<std::size_t>(std::clamp<int>(exponent, 0, kOctaves - 1));
-  const double* entry = panels.octaves + 2 * ((bits >> 63) * kOctaves + octave);
+  const std::size_t octave = octaveOf(static_cast<unsigned>(bits >> 52));
+  const double* entry = panels.octaves + 2 * octave;
   const double fraction =
-      octave == 0
+      octave % kOctaves == 0
           ? std::abs(x) * kLowScale
           : std::bit_cast<double>((bits & kMantissa) | std::bit_cast<std::uint64_t>(1.0)) - 1;
   const double position = fraction * entry[1];

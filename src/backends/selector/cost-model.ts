@@ -49,12 +49,12 @@ const COSTS: Record<Operation, readonly Cost[]> = {
   ],
   panels: [
     [100, 0, 40, 1],
-    [25e3, 0, 8, 1],
+    [5e3, 0, 4, 1],
     [1e5, 0, 0.3, 1],
   ],
   'mittag-leffler': [
     [100, 0, 1200, 1],
-    [25e3, 0, 90, 1],
+    [5e3, 0, 60, 1],
     [2e5, 0, 30, 1],
   ],
   ensemble: [

@@ -51,6 +51,20 @@ function addRule(
   });
 }
 
+/** z[n] ← own·z[n] − next·z[n + 1], for interleaved series. Apart from its caller, it compiles to a tight loop. */
+function subtractNext(
+  z: Float64Array,
+  begin: number,
+  end: number,
+  stride: number,
+  own: number,
+  next: number,
+): void {
+  const last = (end - stride) | 0;
+  for (let at = begin | 0; at < last; at++) z[at] = own * z[at] - next * z[at + stride];
+  for (let at = last; at < end; at++) z[at] *= own;
+}
+
 /** Turns the gradient in the source of a scheme into that in the samples, in place. */
 function transposeSource(
   { differences = 0, shift = 0, head = [] }: HistoryScheme,
@@ -70,13 +84,9 @@ function transposeSource(
     z[first + n * stride] = 0;
   });
   for (let pass = shift === 0 ? 1 : 0; pass <= differences; pass++) {
-    const next = pass === 0 ? shift : 1;
-    const own = pass === 0 ? 1 + shift : 1;
-    for (let block = 0; block < z.length; block += length * stride) {
-      const last = block + (length - 1) * stride;
-      for (let at = block; at < last; at++) z[at] = own * z[at] - next * z[at + stride];
-      for (let at = last; at < last + stride; at++) z[at] *= own;
-    }
+    const [own, next] = pass === 0 ? [1 + shift, shift] : [1, 1];
+    for (let block = 0; block < z.length; block += length * stride)
+      subtractNext(z, block, block + length * stride, stride, own, next);
   }
   forEachHead((n, first, slot) => {
     addRule(head[n], heads[slot], z, first, stride);
