@@ -18,7 +18,9 @@ function underCap(calls) {
         gc();
         gc();
       }
-      console.log(JSON.stringify([outcomes, process.resourceUsage().maxRSS, h.optimizedCaputo(1, [0, 1], 1)[1]]));
+      // Unlike maxRSS, this leaves out what the parent held when it started this process.
+      const peak = /VmHWM:\\s*(\\d+)/.exec(require('node:fs').readFileSync('/proc/self/status', 'utf8'))[1];
+      console.log(JSON.stringify([outcomes, Number(peak), h.optimizedCaputo(1, [0, 1], 1)[1]]));
     })()`;
   const command = [
     `ulimit -d ${CAP_KILOBYTES} && exec "$0" --expose-gc --no-warnings -e "$1"`,
