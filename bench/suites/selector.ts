@@ -36,7 +36,8 @@ const KERNELS: Record<string, [prepare: (size: number) => Call, most?: number]> 
       return () => caputo.compute(f, t);
     },
   ],
-  Hartley: [ofSignal((f) => laplacian.compute(f, 1))],
+  // A power of two would go by the FFT.
+  Hartley: [ofSignal((f) => laplacian.compute(f.subarray(2), 1))],
   'Mittag-Leffler, real': [ofSignal((z) => hpfracc.mittagLeffler(z, 0.7))],
   'Mittag-Leffler, complex': [ofSignal((re) => hpfracc.mittagLeffler({ re, im: 1.5 }, 0.7).re)],
   SDE: [

@@ -77,6 +77,22 @@ bool modesFollowTheirEquation(std::size_t count, std::size_t terms, const Kernel
   return std::ranges::all_of(sums, [](double rest) { return std::abs(rest) < 1e-12; });
 }
 
+// Whether the values of a Mittag-Leffler plan are right, at random points of a square.
+bool planGives(const Values& packed, std::size_t count, double size, const KernelTable& kernels,
+               const Team& team, bool (*isRight)(Number z, Number found)) {
+  const Values re = randomValues(count, -size, size);
+  const Values im = randomValues(count, -size, size);
+  Values resultRe(count);
+  Values resultIm(count);
+  const mittag_leffler::Job job{
+      mittag_leffler::Plan(packed), mittag_leffler::Panels({}), re, im, resultRe, resultIm};
+  job.check();
+  bool passed = mittag_leffler::run(job, kernels, team);
+  for (std::size_t i = 0; i < count; ++i)
+    passed &= isRight({re[i], im[i]}, {resultRe[i], resultIm[i]});
+  return passed;
+}
+
 // E_2(z) = cosh √z, from a plan that has nothing but the contour.
 bool contourGivesCosh(std::size_t count, const KernelTable& kernels, const Team& team) {
   constexpr std::size_t kNodes = 48;
@@ -90,20 +106,9 @@ bool contourGivesCosh(std::size_t count, const KernelTable& kernels, const Team&
       packed.push_back(row % 2 == 0 ? value.real() : value.imag());
     }
   }
-  const Values re = randomValues(count, -400, 400);
-  const Values im = randomValues(count, -400, 400);
-  Values resultRe(count);
-  Values resultIm(count);
-  const mittag_leffler::Job job{
-      mittag_leffler::Plan(packed), mittag_leffler::Panels({}), re, im, resultRe, resultIm};
-  job.check();
-  bool passed = mittag_leffler::run(job, kernels, team);
-  for (std::size_t i = 0; i < count; ++i) {
-    const Number root = std::sqrt(Number(re[i], im[i]));
-    passed &= std::abs(Number(resultRe[i], resultIm[i]) - std::cosh(root)) <
-              1e-13 * std::exp(root.real());
-  }
-  return passed;
+  return planGives(packed, count, 400, kernels, team, [](Number z, Number found) {
+    return std::abs(found - std::cosh(std::sqrt(z))) < 1e-13 * std::exp(std::sqrt(z).real());
+  });
 }
 
 // E_1(z) = e^z, from a plan that has nothing but the series.
@@ -111,17 +116,8 @@ bool seriesGivesExp(std::size_t count, const KernelTable& kernels, const Team& t
   Values packed{1, 1, 1, 2, 1000, 1, 0, 0, 0, 30, 1};
   for (int k = 1; k < 30; ++k) packed.push_back(packed.back() / k);
   packed.insert(packed.end(), {0, 0});
-  const Values re = randomValues(count, -1, 1);
-  const Values im = randomValues(count, -1, 1);
-  Values resultRe(count);
-  Values resultIm(count);
-  const mittag_leffler::Job job{
-      mittag_leffler::Plan(packed), mittag_leffler::Panels({}), re, im, resultRe, resultIm};
-  job.check();
-  bool passed = mittag_leffler::run(job, kernels, team);
-  for (std::size_t i = 0; i < count; ++i)
-    passed &= std::abs(Number(resultRe[i], resultIm[i]) - std::exp(Number(re[i], im[i]))) < 2e-15;
-  return passed;
+  return planGives(packed, count, 1, kernels, team,
+                   [](Number z, Number found) { return std::abs(found - std::exp(z)) < 2e-15; });
 }
 
 // Two panels on the octave from −4 to −2.

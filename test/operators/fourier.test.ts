@@ -45,7 +45,7 @@ onEachTarget(() => {
     },
   );
 
-  describe.each([64, 101, 150])('on %d periodic samples', (length) => {
+  describe.each([64, 101, 150, 256, 1024])('on %d periodic samples', (length) => {
     const [step, a] = [0.3, 0.7];
     const k = (2 * Math.PI * 5) / (length * step);
     const wave = (shift) =>

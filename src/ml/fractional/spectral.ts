@@ -1,13 +1,12 @@
-import { capacityFor, HistoryPlan } from '../../backends/history-plan';
+import type { HistoryPlan } from '../../backends/history-plan';
 import { selectKernels } from '../../backends/select';
 import { type Complex, complex, multiply, polar } from '../../core/complex';
 import { failure, readChoice } from '../../core/errors';
 import { layoutOf } from '../../core/layout';
 import { MAX_FOURIER_LENGTH } from '../../core/limits';
-import { allocate } from '../../core/memory';
 import { readNumber, readPositive, readRecord } from '../../core/options';
 import { runToEnd } from '../../core/steps';
-import { hartley } from '../../operators/fourier/hartley';
+import { circulant } from '../../operators/fourier/circulant';
 import { readAxis } from '../autograd/arguments';
 import { addGradient, dot, gradientOf, type Node, record } from '../autograd/node';
 import { nodeOf, Tensor, type TensorLike } from '../autograd/tensor';
@@ -53,45 +52,21 @@ function symbolAt(
   return slope ? multiply(value, log) : value;
 }
 
-/**
- * The circular convolution that has this symbol, as a two-sided sum. That takes one pair of FFTs
- * at any length. The frequencies ±N/2 are one, and get the mean of their symbols, which is real.
- */
-function circulant(
+function planFor(
   length: number,
   alpha: number,
   options: Required<SpectralOptions>,
   slope: boolean,
 ): HistoryPlan {
-  const symbol = allocate(length);
-  for (let j = 0; 2 * j <= length; j++) {
-    const { re, im } = symbolAt((2 * Math.PI * j) / (length * options.step), alpha, options, slope);
-    const odd = j === 0 || 2 * j === length ? 0 : im;
-    if (!Number.isFinite(re + im))
-      throw failure(
-        'OVERFLOW',
-        `The symbol of order ${alpha} at the step ${options.step} is outside the range of float64. Rescale the grid.`,
-      );
-    symbol[j] = (re - odd) / length;
-    if (j > 0) symbol[length - j] = (re + odd) / length;
-  }
-  const weights = runToEnd(hartley(selectKernels(undefined), { length, stride: 1 }, symbol));
-  const plan = new HistoryPlan({
-    algorithm: 'fft',
-    capacity: capacityFor(length),
-    taps: length,
-    leads: length - 1,
-    differences: 0,
-    shift: 0,
-    startSamples: 0,
-    headLength: 0,
-    terminalCount: 0,
-    nodes: 0,
-    single: false,
-  });
-  plan.packed.set(weights, plan.at.weights);
-  plan.packed.set(weights.subarray(1).reverse(), plan.at.leadWeights);
-  return plan;
+  const checked = (j: number): Complex => {
+    const value = symbolAt((2 * Math.PI * j) / (length * options.step), alpha, options, slope);
+    if (Number.isFinite(value.re + value.im)) return value;
+    throw failure(
+      'OVERFLOW',
+      `The symbol of order ${alpha} at the step ${options.step} is outside the range of float64. Rescale the grid.`,
+    );
+  };
+  return runToEnd(circulant(selectKernels(undefined), length, checked));
 }
 
 function spectralOperation(
@@ -108,13 +83,13 @@ function spectralOperation(
       `Expected at most ${MAX_FOURIER_LENGTH} samples along the axis, received ${length}.`,
     );
   const key = `circulant ${length} ${alpha} ${Object.values(options).join()}`;
-  const plan = kept(key, order, () => circulant(length, alpha, options, false));
+  const plan = kept(key, order, () => planFor(length, alpha, options, false));
   return record(applyPlan(plan, layout, x.data), x.shape, [x, order], (g) => {
     if (x.tracked) addGradient(x, applyPlan(plan, layout, g, 1, options.kernel !== 'riesz'));
     if (order.tracked)
       gradientOf(order)[0] += dot(
         g,
-        applyPlan(circulant(length, alpha, options, true), layout, x.data),
+        applyPlan(planFor(length, alpha, options, true), layout, x.data),
       );
   });
 }

@@ -1,9 +1,14 @@
+import type { HistoryPlan } from '../../backends/history-plan';
+import { perform } from '../../backends/kernels';
+import { cached } from '../../core/cache';
+import { complex } from '../../core/complex';
 import { copySamples, forEachRun, layoutOf } from '../../core/layout';
 import { inPieces, type Steps } from '../../core/steps';
 import type { Problem, Scheme } from '../definition';
-import { stepFactor } from '../history/sum';
+import { historyJob, stepFactor } from '../history/sum';
 import type { CallOptions } from '../options';
 import type { FourierSymbol } from '../schemes/centered';
+import { circulant } from './circulant';
 import { hartley } from './hartley';
 import { periodFor } from './size';
 import { type BoxAxis, frequenciesOf, symbolTable } from './symbol-table';
@@ -70,6 +75,35 @@ function* resize(
   return resized;
 }
 
+/** For these periods a circulant takes a quarter of the work of two Hartley transforms, and fits the cache of plans. */
+function suitsCirculant(period: number): boolean {
+  return period >= 256 && period <= 2 ** 21 && (period & (period - 1)) === 0;
+}
+
+function* byCirculant(
+  { even, odd }: FourierSymbol,
+  order: number,
+  differences: boolean,
+  problem: Problem,
+  input: Float64Array,
+): Steps<Float64Array> {
+  const { kernels, length, grids } = problem;
+  const scale = stepFactor(grids[0].step, -order);
+  const key = `periodic ${[length, order, differences, even, odd, kernels.name].join()}`;
+  const plan = yield* cached(key, function* (): Steps<HistoryPlan> {
+    const sizes = yield* symbolTable(
+      kernels,
+      [{ period: length, length, step: 1 }],
+      order,
+      differences,
+    );
+    return yield* circulant(kernels, length, (j) => complex(even * sizes[j], odd * sizes[j]));
+  });
+  const output = kernels.allocate(input.length);
+  yield* perform(kernels.historySum, historyJob(plan, scale, problem, input, output));
+  return output;
+}
+
 /**
  * Applies the symbol with |k|^order. An odd part needs periodic data on one axis. With
  * `differences`, k² gives way to the symbol of the second difference.
@@ -82,6 +116,8 @@ export function* applySymbol(
   input: Float64Array,
 ): Steps<Float64Array> {
   const { kernels, axes, grids, options } = problem;
+  if (options.boundary === 'periodic' && axes.length === 1 && suitsCirculant(problem.length))
+    return yield* byCirculant(symbol, order, differences, problem, input);
   const shape = [...problem.shape];
   const box = axes.map((axis, i): BoxAxis => {
     const length = shape[axis];
