@@ -14,13 +14,25 @@ constexpr std::size_t kChunkLevels = 7;
 constexpr std::size_t kChunkLeaves = std::size_t{1} << kChunkLevels;
 constexpr std::size_t kChunkSize = kChunkLeaves * kLeafSize;
 
+// The weights of the lags that are summed directly, after zeros for those from the future.
+class NearWeights {
+ public:
+  explicit NearWeights(const Series& series) {
+    std::copy_n(table(series, series.plan.weights), 2 * kLeafSize, values_ + kLeafSize);
+  }
+  [[nodiscard]] const Real* lagZero() const { return values_ + kLeafSize; }
+
+ private:
+  alignas(64) Real values_[3 * kLeafSize]{};
+};
+
 // The sums of each leaf: its locals, then the leaf before it, then its own samples.
 template <std::size_t P>
 struct LeafSums {
   const Real* locals;
   const Real* nodesToLeaf;
   const Real* previousLeaves;
-  const Real* weights;  // Preceded by kLeafSize zeros.
+  const Real* weights;  // Of NearWeights.
   // Memory that will be wanted soon. Fetching a little with each tile hides its latency.
   const double* laterSamples;
   const double* laterResults;
@@ -57,12 +69,10 @@ template <std::size_t P>
 class Chunk {
  public:
   explicit Chunk(const Series& series)
-      : series_(series),
+      : weights_(series),
+        series_(series),
         levels_(std::min(kChunkLevels, levelsFor(series.length))),
-        scratch_(kSourceLength + 2 * kTreeLength) {
-    std::fill_n(weights_, kLeafSize, Real{});
-    std::copy_n(table(series, series.plan.weights), 2 * kLeafSize, weights_ + kLeafSize);
-  }
+        scratch_(kSourceLength + 2 * kTreeLength) {}
 
   void ascend(std::size_t index) {
     index_ = index;
@@ -114,7 +124,7 @@ class Chunk {
           .locals = locals(0) + leaf * P,
           .nodesToLeaf = table(series_, series_.plan.nodesToLeaf),
           .previousLeaves = source() + leaf * kLeafSize,
-          .weights = weights_ + kLeafSize,
+          .weights = weights_.lagZero(),
           .laterSamples =
               later(series_.samples, first + std::min(series_.length, threads * kChunkSize)),
           .laterResults = later(series_.output, first + 2 * kBatch * kLeafSize)};
@@ -145,7 +155,7 @@ class Chunk {
   }
   [[nodiscard]] Real* locals(std::size_t level) const { return moments(level) + kTreeLength; }
 
-  alignas(64) Real weights_[3 * kLeafSize];
+  NearWeights weights_;
   const Series& series_;
   std::size_t levels_;
   Work scratch_;

@@ -34,8 +34,7 @@ template <std::size_t P>
 bool resumeTree(const Series& series, std::size_t begin, std::uint64_t leaf, double* state) {
   const HistoryPlan& plan = series.plan;
   OnlineTree<P> tree(series, 0, plan.levels, state);
-  alignas(64) double weights[3 * kLeafSize]{};
-  std::copy_n(plan.weights, 2 * kLeafSize, weights + kLeafSize);
+  const NearWeights weights(series);
   alignas(64) double source[(kLeaves + 1) * kLeafSize + kSourceMargin];
   alignas(64) double moments[2 * kLeaves * P];
   alignas(64) double locals[2 * kLeaves * P];
@@ -60,7 +59,7 @@ bool resumeTree(const Series& series, std::size_t begin, std::uint64_t leaf, dou
     const LeafSums<P> product{.locals = locals,
                               .nodesToLeaf = plan.nodesToLeaf,
                               .previousLeaves = source,
-                              .weights = weights + kLeafSize,
+                              .weights = weights.lagZero(),
                               .laterSamples = sums,
                               .laterResults = sums};
     multiply<kLeafSize>(product, count, sums);
