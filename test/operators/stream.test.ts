@@ -156,5 +156,10 @@ test.each([
     'INVALID_STATE',
     'damaged',
   ],
+  [
+    () => half.stream({ step, state: { ...saved, operator: { toString: 1 } } }),
+    'INVALID_STATE',
+    'damaged',
+  ],
   [() => half.stream({ step, state: { ...saved, samples: null } }), 'INVALID_STATE', 'damaged'],
 ])('bad input %#', (attempt, kind, message) => expect(attempt).toThrow(failure(kind, message)));

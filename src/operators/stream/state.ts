@@ -52,7 +52,12 @@ export function readState(
     );
   }
   const { count = NaN, samples = [], tree = [] } = state;
-  const contents = { operator: String(state.operator), count, samples, tree };
+  const contents = {
+    operator: typeof state.operator === 'string' ? state.operator : '',
+    count,
+    samples,
+    tree,
+  };
   const numbers = [samples, tree].every(
     (list) => Array.isArray(list) && list.every(Number.isFinite),
   );
