@@ -1,6 +1,6 @@
 // npm run growth -- [--memory]
 // Runs each kind of work at a usual size and at ten times that, each time in a new process. Fails if
-// memory passes its documented bound or, without --memory, if time grows faster than N log N.
+// memory passes its documented bound or, without --memory, if time grows over 30-fold.
 
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';

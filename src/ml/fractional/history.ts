@@ -51,7 +51,7 @@ function addRule(
   });
 }
 
-/** z[n] ← own·z[n] − next·z[n + 1], for interleaved series. Apart from its caller, it compiles to a tight loop. */
+/** z[n] ← own·z[n] − next·z[n + 1], for interleaved series. */
 function subtractNext(
   z: Float64Array,
   begin: number,
