@@ -14,19 +14,19 @@ namespace ml = mittag_leffler;
 constexpr unsigned kPointThreads = 128;
 
 // A warp reads one node at a time, which the cache broadcasts.
-struct SumRule {
-  HPFRACC_SHARED ml::RuleSum operator()(const ml::Rule& rule, Complex z) const {
-    ml::RuleSum sum{};
+struct SumContour {
+  HPFRACC_SHARED ml::ContourSum operator()(const ml::Contour& contour, Complex z) const {
+    ml::ContourSum sum{};
     const auto squared = [](Complex a) { return a.re * a.re + a.im * a.im; };
-    for (std::size_t k = rule.count; k-- > 0;) {
+    for (std::size_t k = contour.count; k-- > 0;) {
       const auto node = [&](std::size_t row) {
-        return Complex{rule.nodes[2 * row * rule.count + k],
-                       rule.nodes[(2 * row + 1) * rule.count + k]};
+        return Complex{contour.nodes[2 * row * contour.count + k],
+                       contour.nodes[(2 * row + 1) * contour.count + k]};
       };
       const Complex inverse = reciprocal(node(0) - z);
       Complex term = node(1) * inverse;
       sum.squares += squared(term);
-      if (rule.subtracted) {
+      if (contour.subtracted) {
         const Complex second = reciprocal(node(2) - z);
         const Complex extra = node(3) * second * inverse;
         term = term + extra;
@@ -61,7 +61,7 @@ __global__ void __launch_bounds__(kPointThreads)
                    unsigned* unresolved) {
   const std::size_t i = threadNumber();
   if (i >= count || (afterPanels && !std::isnan(results[i]))) return;
-  const Complex value = ml::evaluate(plan, {re[i], im == nullptr ? 0 : im[i]}, SumRule{});
+  const Complex value = ml::evaluate(plan, {re[i], im == nullptr ? 0 : im[i]}, SumContour{});
   results[i] = value.re;
   if (im != nullptr) im[i] = value.im;
   if (std::isnan(value.re)) atomicOr(unresolved, 1U);
@@ -77,7 +77,7 @@ bool mittagLeffler(const ml::Job& job, Session& session) {
   const auto planCopy = session.upload(plan.packed);
   const auto panelsCopy = session.upload(panels.packed);
   Relocation{plan.packed, planCopy.get()}.all(plan.packed, plan.exponential, plan.algebraic,
-                                              plan.series, plan.wideSeries, plan.rule.nodes);
+                                              plan.series, plan.wideSeries, plan.contour.nodes);
   Relocation{panels.packed, panelsCopy.get()}.all(panels.packed, panels.octaves,
                                                   panels.coefficients);
   const auto unresolved = session.zeros<unsigned>(1);

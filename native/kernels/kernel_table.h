@@ -57,7 +57,7 @@ struct KernelTable {
   void (*scatterColumns)(Rows<const double> from, Rows<double> to, std::size_t length,
                          std::size_t count);
 
-  mittag_leffler::RuleSum (*sumRule)(const mittag_leffler::Rule&, Complex z);
+  mittag_leffler::ContourSum (*sumContour)(const mittag_leffler::Contour&, Complex z);
   // These two work in place, on arrays padded by kPointPadding, and write NaN where they are
   // unsure. The terms must suffice for every point, and the contour is for 1 ≤ t ≤ 500.
   void (*evaluateSeries)(std::span<const double> terms, double* re, double* im, std::size_t count);

@@ -36,7 +36,7 @@ export class Table {
   }
 }
 
-/** Packed, the nodes of a rule are padded to a multiple of this. */
+/** Packed, the nodes of a contour are padded to a multiple of this. */
 const NODE_GROUP = 8;
 
 /**
@@ -44,7 +44,7 @@ const NODE_GROUP = 8;
  *
  *   z·f(z) = constant + Σ (w + c/(s − z)) / (σ − z) + the mirrored sum + the poles' terms
  */
-export interface Rule {
+export interface Contour {
   readonly mu: number;
   readonly step: number;
   /** Poles with Re √(s/μ) below this lie by the branch cut, and leave no trace in the sum. */
@@ -76,11 +76,11 @@ export interface MittagLefflerPlan {
   readonly series: Table;
   /** The series again and further, as hi, lo pairs of double-doubles. */
   readonly wideSeries: Table;
-  rule(): Rule | undefined;
+  contour(): Contour | undefined;
 }
 
 /** A row for each of a node's values, so that a register can hold several nodes. Padding has no weight. */
-function packNodes({ nodes, count }: Rule, padded: number): number[] {
+function packNodes({ nodes, count }: Contour, padded: number): number[] {
   const values = nodes.length / count;
   const rows: number[] = [];
   for (let row = 0; row < values; row++) {
@@ -101,10 +101,10 @@ export function packPlan(plan: MittagLefflerPlan, withWideSeries: boolean): Floa
 }
 
 function pack(plan: MittagLefflerPlan, withWideSeries: boolean): Float64Array {
-  const rule = plan.rule();
+  const contour = plan.contour();
   const tables = [plan.exponential, plan.algebraic, plan.series].map((table) => table.all());
   tables.push(withWideSeries ? plan.wideSeries.all() : []);
-  const padded = Math.ceil((rule?.count ?? 0) / NODE_GROUP) * NODE_GROUP;
+  const padded = Math.ceil((contour?.count ?? 0) / NODE_GROUP) * NODE_GROUP;
   const parts = [
     [
       plan.alpha,
@@ -118,11 +118,11 @@ function pack(plan: MittagLefflerPlan, withWideSeries: boolean): Float64Array {
     ...tables.flatMap((table) => [[table.length], table]),
     [padded],
   ];
-  if (rule) {
-    const { mu, step, nearestPole, constant, noise, subtracted, power } = rule;
+  if (contour) {
+    const { mu, step, nearestPole, constant, noise, subtracted, power } = contour;
     parts.push(
       [mu, step, nearestPole, constant, noise, Number(subtracted), power],
-      packNodes(rule, padded),
+      packNodes(contour, padded),
     );
   }
   return joinArrays(parts);

@@ -1,4 +1,4 @@
-export interface Rule {
+export interface Quadrature {
   readonly nodes: number[];
   readonly weights: number[];
 }
@@ -7,7 +7,10 @@ export interface Rule {
  * The Gauss rule with `count` nodes for a discrete measure on [0, 1]. Stieltjes's procedure gives
  * the recurrence of its orthonormal polynomials, and their changes of sign bracket the nodes.
  */
-export function gaussRule({ nodes: atoms, weights: masses }: Rule, count: number): Rule {
+export function gaussRule(
+  { nodes: atoms, weights: masses }: Quadrature,
+  count: number,
+): Quadrature {
   const total = masses.reduce((sum, mass) => sum + mass);
   const [centres, links]: number[][] = [[], [0]];
   let [before, current] = [atoms.map(() => 0), masses.map((mass) => Math.sqrt(mass / total))];
@@ -45,8 +48,8 @@ export function gaussRule({ nodes: atoms, weights: masses }: Rule, count: number
 }
 
 /** The Gauss–Legendre rule on [0, 1], by Newton's method from the Chebyshev points. */
-export function gaussLegendre(count: number): Rule {
-  const rule: Rule = { nodes: [], weights: [] };
+export function gaussLegendre(count: number): Quadrature {
+  const rule: Quadrature = { nodes: [], weights: [] };
   for (let j = 0; j < count; j++) {
     let [x, slope] = [-Math.cos((Math.PI * (j + 0.75)) / (count + 0.5)), 0];
     for (let round = 0; round < 6; round++) {

@@ -6,17 +6,17 @@ namespace hpfracc::mittag_leffler {
 
 // The share of the residue s^power·e^s/α that the rule misses, or with `rest` the share that it
 // has.
-HPFRACC_SHARED inline Part poleTerm(const Rule& rule, double t, double turn, double alpha,
+HPFRACC_SHARED inline Part poleTerm(const Contour& contour, double t, double turn, double alpha,
                                     double power, bool rest) {
   const Complex unit = direction(turn, alpha);
   const double larger = std::sqrt((1 + std::abs(unit.re)) / 2);
   const double smaller = std::abs(unit.im) / (2 * larger);
   const Complex v = unit.re >= 0 ? Complex{larger, smaller} : Complex{smaller, larger};
-  const Complex root = (turn < 0 ? conjugate(v) : v) * std::sqrt(t / rule.mu);
-  const bool hidden = root.re < rule.nearestPole;
+  const Complex root = (turn < 0 ? conjugate(v) : v) * std::sqrt(t / contour.mu);
+  const bool hidden = root.re < contour.nearestPole;
   if (hidden && !rest) return {};
 
-  const double rate = (rest ? 2 : -2) * kPi / rule.step;
+  const double rate = (rest ? 2 : -2) * kPi / contour.step;
   const double exponent = hidden ? -kInfinity : rate * (root.re - 1);
   if (exponent > 300) return {};
   const Complex odds = exponent < -40 ? Complex{} : polar(std::exp(exponent), rate * root.im);
@@ -32,23 +32,23 @@ HPFRACC_SHARED inline Part poleTerm(const Rule& rule, double t, double turn, dou
           .error = kRounding * size(value) * magnified};
 }
 
-template <class SumRule>
-HPFRACC_SHARED Estimate byContour(const Plan& plan, const Point& point, SumRule sumRule) {
-  const Rule& rule = plan.rule;
-  const RuleSum upper = sumRule(rule, point.z);
-  const RuleSum lower = point.z.im == 0 ? upper : sumRule(rule, conjugate(point.z));
+template <class SumContour>
+HPFRACC_SHARED Estimate byContour(const Plan& plan, const Point& point, SumContour sumContour) {
+  const Contour& contour = plan.contour;
+  const ContourSum upper = sumContour(contour, point.z);
+  const ContourSum lower = point.z.im == 0 ? upper : sumContour(contour, conjugate(point.z));
   const Complex value =
-      (upper.value + conjugate(lower.value) + Complex{rule.constant, 0}) * reciprocal(point.z);
-  const double error = rule.noise * std::sqrt(upper.squares + lower.squares) +
-                       2 * kRounding * std::abs(rule.constant);
+      (upper.value + conjugate(lower.value) + Complex{contour.constant, 0}) * reciprocal(point.z);
+  const double error = contour.noise * std::sqrt(upper.squares + lower.squares) +
+                       2 * kRounding * std::abs(contour.constant);
   Part sum{.value = value,
            .slope = upper.derivative + conjugate(lower.derivative) - value,
            .error = error / point.modulus};
   const double turn = point.turn();
   forEachRoot(turn, plan.alpha, [&](double root) {
-    sum += poleTerm(rule, point.t, root, plan.alpha, 1 - plan.beta, false);
+    sum += poleTerm(contour, point.t, root, plan.alpha, 1 - plan.beta, false);
   });
-  if (rule.subtracted) sum += poleTerm(rule, point.modulus, turn, 1, rule.power, true);
+  if (contour.subtracted) sum += poleTerm(contour, point.modulus, turn, 1, contour.power, true);
   return sum.estimate();
 }
 

@@ -13,9 +13,9 @@ inline constexpr double kAcceptable = 0x1p-43;
 inline constexpr double kWideSeriesUpTo = 80;
 inline constexpr double kContourUpTo = 500;
 
-// `sumRule(rule, z)` gives the RuleSum of the upper half of the contour.
-template <class SumRule>
-HPFRACC_SHARED Complex evaluate(const Plan& plan, Complex z, SumRule sumRule) {
+// `sumContour(contour, z)` gives the ContourSum of the upper half of the contour.
+template <class SumContour>
+HPFRACC_SHARED Complex evaluate(const Plan& plan, Complex z, SumContour sumContour) {
   Estimate best;
   if (!std::isfinite(z.re) || !std::isfinite(z.im)) return best.value;
   if (z.re == 0 && z.im == 0) return {plan.series.empty() ? kNaN : plan.series[0], 0};
@@ -25,8 +25,8 @@ HPFRACC_SHARED Complex evaluate(const Plan& plan, Complex z, SumRule sumRule) {
   const Point point(z, plan.alpha);
   if (point.t <= plan.seriesUpTo) consider(bySeries(plan, point));
   if (best.error > kGood && point.t >= plan.asymptoticFrom) consider(byAsymptotics(plan, point));
-  if (best.error > kGood && point.t <= kContourUpTo && plan.rule.count > 0) {
-    consider(byContour(plan, point, sumRule));
+  if (best.error > kGood && point.t <= kContourUpTo && plan.contour.count > 0) {
+    consider(byContour(plan, point, sumContour));
   }
   if (best.error > kFair && point.t <= kWideSeriesUpTo) consider(byWideSeries(plan, point));
   if (best.error > kAcceptable) return Estimate{}.value;

@@ -16,13 +16,13 @@ namespace {
 constexpr std::size_t kQueueLength = 64;
 
 // From the smallest weights up, without the padding.
-std::vector<NodePair> pairsOf(const Rule& rule) {
+std::vector<NodePair> pairsOf(const Contour& contour) {
   std::vector<NodePair> pairs;
-  pairs.reserve(rule.count);
-  for (std::size_t k = rule.count; k-- > 0;) {
-    const double* node = rule.nodes + k;
-    const Complex sigma{node[0], node[rule.count]};
-    const Complex w{node[2 * rule.count], node[3 * rule.count]};
+  pairs.reserve(contour.count);
+  for (std::size_t k = contour.count; k-- > 0;) {
+    const double* node = contour.nodes + k;
+    const Complex sigma{node[0], node[contour.count]};
+    const Complex w{node[2 * contour.count], node[3 * contour.count]};
     if (w.re != 0 || w.im != 0)
       pairs.push_back({sigma, w.re, w.im * sigma.im, w.re * w.re + w.im * w.im});
   }
@@ -34,9 +34,9 @@ struct VectorMethods {
   explicit VectorMethods(const Plan& plan)
       // For a larger α or β, the series is short and the more accurate in all of its range.
       : border(plan.seriesUpTo > 2 ? std::pow(plan.seriesUpTo, 2 * plan.alpha) : 1) {
-    if (plan.rule.count > 0 && !plan.rule.subtracted && std::abs(plan.beta) <= 20) {
+    if (plan.contour.count > 0 && !plan.contour.subtracted && std::abs(plan.beta) <= 20) {
       contourEnd = std::pow(kContourUpTo, 2 * plan.alpha);
-      pairs = pairsOf(plan.rule);
+      pairs = pairsOf(plan.contour);
     }
     if (!(border < 1e200)) return;
     const Extent needed =
@@ -96,7 +96,7 @@ class PointQueues {
   }
 
   void evaluateAlone(std::size_t i) {
-    const Complex value = evaluate(job_.plan, pointAt(i), kernels_.sumRule);
+    const Complex value = evaluate(job_.plan, pointAt(i), kernels_.sumContour);
     write(i, value);
     resolved_ &= !std::isnan(value.re);
   }

@@ -21,17 +21,17 @@ Plan::Plan(std::span<const double> values) : packed(values) {
   algebraic = reader.table();
   series = reader.table();
   wideSeries = reader.table();
-  rule.count = reader.integer(packed.size(), "node count");
-  checkField(wideSeries.size() % 2 == 0 && rule.count % kNodeGroup == 0, "table length");
-  if (rule.count > 0) {
-    rule.mu = reader.number();
-    rule.step = reader.number();
-    rule.nearestPole = reader.number();
-    rule.constant = reader.number();
-    rule.noise = reader.number();
-    rule.subtracted = reader.integer(1, "rule") == 1;
-    rule.power = reader.number();
-    rule.nodes = reader.section((rule.subtracted ? 8 : 4) * rule.count);
+  contour.count = reader.integer(packed.size(), "node count");
+  checkField(wideSeries.size() % 2 == 0 && contour.count % kNodeGroup == 0, "table length");
+  if (contour.count > 0) {
+    contour.mu = reader.number();
+    contour.step = reader.number();
+    contour.nearestPole = reader.number();
+    contour.constant = reader.number();
+    contour.noise = reader.number();
+    contour.subtracted = reader.integer(1, "contour") == 1;
+    contour.power = reader.number();
+    contour.nodes = reader.section((contour.subtracted ? 8 : 4) * contour.count);
   }
   reader.finish();
 }

@@ -17,8 +17,8 @@ namespace hpfracc::mittag_leffler {
 inline constexpr std::size_t kNodeGroup = 8;
 inline constexpr std::size_t kPointPadding = 16;
 
-struct Rule {
-  std::size_t count = 0;  // 0 if there is no rule.
+struct Contour {
+  std::size_t count = 0;  // 0 if there is no contour.
   double mu = 0;
   double step = 0;
   double nearestPole = 0;
@@ -29,7 +29,7 @@ struct Rule {
   const double* nodes = nullptr;
 };
 
-// A node of a plain rule and its mirror image, as the kernel for many points takes them.
+// A node of a plain contour and its mirror image, as the kernel for many points takes them.
 struct NodePair {
   Complex sigma;
   double realWeight;
@@ -38,7 +38,7 @@ struct NodePair {
 };
 
 // A sum over nodes, its derivative in z, and the sum of the squares of its terms.
-struct RuleSum {
+struct ContourSum {
   Complex value;
   Complex derivative;
   double squares;
@@ -59,7 +59,7 @@ struct Plan {
   std::span<const double> algebraic;
   std::span<const double> series;
   std::span<const double> wideSeries;
-  Rule rule;
+  Contour contour;
 };
 
 inline constexpr std::size_t kPanelTerms = 16;

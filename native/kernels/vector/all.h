@@ -33,7 +33,7 @@ consteval KernelTable kernelTable(const char* name, const SumKernels* singleSums
           .transformChirp = transformChirp,
           .gatherColumns = gatherColumns,
           .scatterColumns = scatterColumns,
-          .sumRule = sumRule,
+          .sumContour = sumContour,
           .evaluateSeries = evaluateSeries,
           .evaluateContour = evaluateContour,
           .evaluatePanels = evaluatePanels};

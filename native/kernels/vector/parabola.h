@@ -1,6 +1,6 @@
 #pragma once
 
-// The contour rule of the Mittag-Leffler function: across its nodes for one point, or across
+// The contour integral of the Mittag-Leffler function: across its nodes for one point, or across
 // points.
 
 #include "kernels/vector/elementary.h"
@@ -15,20 +15,20 @@ HPFRACC_INLINE Cell reciprocalOf(Cell a) {
   return {a.re * factor, broadcast(0.0) - a.im * factor};
 }
 
-inline ml::RuleSum sumRule(const ml::Rule& rule, Complex z) {
+inline ml::ContourSum sumContour(const ml::Contour& contour, Complex z) {
   static_assert(ml::kNodeGroup % kLanes == 0);
   Cell value{};
   Cell derivative{};
   Vec squares{};
-  for (std::size_t k = rule.count; k > 0;) {
+  for (std::size_t k = contour.count; k > 0;) {
     k -= kLanes;
-    const double* re = rule.nodes + k;
-    const double* im = re + rule.count;
-    const std::size_t row = 2 * rule.count;
+    const double* re = contour.nodes + k;
+    const double* im = re + contour.count;
+    const std::size_t row = 2 * contour.count;
     const Cell inverse = reciprocalOf(Cell{load(re), load(im)} - broadcast(z));
     Cell term = Cell{load(re + row), load(im + row)} * inverse;
     squares = squares + squaredModulus(term);
-    if (rule.subtracted) {
+    if (contour.subtracted) {
       const Cell second = reciprocalOf(Cell{load(re + 2 * row), load(im + 2 * row)} - broadcast(z));
       const Cell extra = Cell{load(re + 3 * row), load(im + 3 * row)} * second * inverse;
       term = term + extra;
@@ -73,10 +73,10 @@ class ContourRun {
   }
 
  private:
-  // As sumRule for z and for its mirror image together: a pair of nodes shares one division. With
-  // a = Re(σ − z), the pair is 2(a·Re w + Im w·Im σ − i·Im z·Re w) / (d − 2i·a·Im z).
+  // As sumContour for z and for its mirror image together: a pair of nodes shares one division.
+  // With a = Re(σ − z), the pair is 2(a·Re w + Im w·Im σ − i·Im z·Re w) / (d − 2i·a·Im z).
   HPFRACC_INLINE void sumPairs(std::size_t i, Cell z) {
-    const ml::Rule& rule = plan_.rule;
+    const ml::Contour& contour = plan_.contour;
     const Vec twice = z.im + z.im;
     const Vec twiceSquared = twice * twice;
     Cell plain{};  // The imaginary parts of these lack the factor `twice`.
@@ -95,22 +95,22 @@ class ContourRun {
                      mulAdd(broadcast(realWeight), quotient.im, ofImaginary.im)};
       squares = mulAdd(mulAdd(above, above, aSquared), inverse * squaredWeight, squares);
     }
-    const Cell sum{mulAdd(ofImaginary.im, twice * z.im, plain.re) + rule.constant,
+    const Cell sum{mulAdd(ofImaginary.im, twice * z.im, plain.re) + contour.constant,
                    negMulAdd(ofImaginary.re, z.im, plain.im * twice)};
     const Cell inverse = reciprocalOf(z);
     value_[i] = sum * inverse;
-    error_[i] = mulAdd(squareRoot(squares), broadcast(rule.noise),
-                       broadcast(0x1p-52 * std::abs(rule.constant))) *
+    error_[i] = mulAdd(squareRoot(squares), broadcast(contour.noise),
+                       broadcast(0x1p-52 * std::abs(contour.constant))) *
                 sizeOf(inverse);
   }
 
   // poleTerm of kernels/mittag_leffler/contour.h, for the root at arg z + π·shift. One that is off
   // the principal sheet adds nothing.
   void addPoles(double shift) {
-    const ml::Rule& rule = plan_.rule;
+    const ml::Contour& contour = plan_.contour;
     const double alpha = plan_.alpha;
     const double power = 1 - plan_.beta;
-    const double rate = -2 * std::numbers::pi / rule.step;
+    const double rate = -2 * std::numbers::pi / contour.step;
     Cell unit[kRegistersInRun];
     Cell root[kRegistersInRun];
     Cell oddsTurn[kRegistersInRun];
@@ -123,8 +123,8 @@ class ContourRun {
       unit[i] = {-pastAxis.im, pastAxis.re ^ signBit(turn)};
     }
     for (std::size_t i = 0; i < count_; ++i) {
-      const Vec larger = squareRoot((absolute(unit[i].re) + 1) * t_[i] * (0.5 / rule.mu));
-      const Vec smaller = absolute(unit[i].im) * t_[i] * (0.5 / rule.mu) / larger;
+      const Vec larger = squareRoot((absolute(unit[i].re) + 1) * t_[i] * (0.5 / contour.mu));
+      const Vec smaller = absolute(unit[i].im) * t_[i] * (0.5 / contour.mu) / larger;
       const Vec left = less(unit[i].re, Vec{});
       root[i] = {select(left, smaller, larger),
                  select(left, larger, smaller) ^ signBit(turn_[i] + shift)};
@@ -140,7 +140,7 @@ class ContourRun {
     }
     for (std::size_t i = 0; i < count_; ++i) {
       const Vec counted = modulus[i] & less(absolute(turn_[i] + shift), broadcast(alpha)) &
-                          less(broadcast(rule.nearestPole), root[i].re);
+                          less(broadcast(contour.nearestPole), root[i].re);
       const Cell share = reciprocalOf(
           {mulAdd(oddsSize[i], oddsTurn[i].re, broadcast(1)), oddsSize[i] * oddsTurn[i].im});
       const Cell turned = phase[i] * share;

@@ -90,7 +90,7 @@ export class GpuKernels implements Kernels {
       cpu.mittagLeffler,
       probeMittagLeffler,
       (job) => workOfPoints(job).operation,
-      (job) => `${String(job.plan.rule()?.subtracted)} ${String(job.withWideSeries)}`,
+      (job) => `${String(job.plan.contour()?.subtracted)} ${String(job.withWideSeries)}`,
     );
     this.ensemble = this.probed(
       this.kernel(addon.ensemble, addon.startEnsemble, ensembleArguments),

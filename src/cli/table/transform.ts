@@ -23,7 +23,7 @@ export interface TableOptions extends SourceOptions, SeriesOptions, ResultOption
   readonly unit?: keyof typeof UNITS;
 }
 
-interface Operation {
+interface ColumnTransform {
   readonly kind: 'derivative' | 'integral' | 'difference';
   readonly order: number;
   readonly definition?: string;
@@ -61,7 +61,7 @@ function gridOf(series: Series, step: number, unit: keyof typeof UNITS | undefin
 
 function unitOf(
   { time }: Series,
-  { kind }: Operation,
+  { kind }: ColumnTransform,
   { unit }: TableOptions,
 ): keyof typeof UNITS | undefined {
   if (time?.origin === undefined) {
@@ -76,7 +76,7 @@ function unitOf(
 
 function compute(
   series: Series,
-  operation: Operation,
+  operation: ColumnTransform,
   step: number,
   unit: keyof typeof UNITS | undefined,
 ): Float64Array {
@@ -123,7 +123,7 @@ async function writeCsv(
 export async function transformTable(
   file: string,
   options: TableOptions,
-  operation: Operation,
+  operation: ColumnTransform,
 ): Promise<void> {
   const [output, plot] = [new Output(options.output), await openPlot(options.plot)];
   const source = await Source.open(file, options, note);

@@ -2,7 +2,7 @@
 // serves up to twice the radius of Hankel's contour, and the contour with the poles outside it beyond.
 
 import { add, type Complex, complex, multiply, polar, reciprocal, scale } from '../../core/complex';
-import { gaussLegendre, type Rule } from '../../special/gauss-rule';
+import { gaussLegendre, type Quadrature } from '../../special/gauss-rule';
 import { reciprocalGammaSlope } from './slopes';
 
 type Slopes = [alpha: number, beta: number];
@@ -13,7 +13,7 @@ const RAY_ANGLES = [0.7 * Math.PI, Math.PI];
 
 /** In ln s. The nearest pole is then almost two half-widths away, where 16 nodes reach float64. */
 const PANEL_WIDTH = 0.5;
-let rule: Rule | undefined;
+let rule: Quadrature | undefined;
 
 /** A node of the contour's upper half: s^α, and the rest of ∂/∂β of the integrand with its weight. */
 interface ContourNode {

@@ -5,7 +5,7 @@ import {
 } from '../../backends/exponential-plan';
 import { wide } from '../../core/double-double';
 import { sinPi } from '../../special/gamma-quotient';
-import { gaussRule, type Rule } from '../../special/gauss-rule';
+import { gaussRule, type Quadrature } from '../../special/gauss-rule';
 
 /*
  * t^(ν−1) / Γ(ν) = (sin πν / π)·∫ λ^−ν·e^(−λt) dλ for 0 < ν < 1, by the trapezoid rule in ln λ. All
@@ -26,10 +26,10 @@ export interface Modes extends ExponentialPlan {
   readonly tail: readonly number[];
 }
 
-let latest: { nu: number; rule: Rule } | undefined;
+let latest: { nu: number; rule: Quadrature } | undefined;
 
 /** For the measure λ^(1−ν) on the rates below the first, in units of that rate. */
-function slowModes(nu: number): Rule {
+function slowModes(nu: number): Quadrature {
   if (latest?.nu === nu) return latest.rule;
   const nodes = Array.from({ length: 160 }, (_, j) => Math.exp(-(j + 1) * LOG_STEP));
   const weights = nodes.map((rate) => rate ** (1 - nu));

@@ -64,7 +64,7 @@ function* solve(
   const result = arraysLike(kernels, z, length);
   // Without a contour the wide series is the main method. Asking plans it, which few points need.
   const withWideSeries =
-    kernels.name === 'js' || (length > FEW_POINTS && plan.rule() === undefined);
+    kernels.name === 'js' || (length > FEW_POINTS && plan.contour() === undefined);
   if (yield* perform(kernels.mittagLeffler, { plan, withWideSeries, panels, z, result }))
     return result;
 

@@ -1,4 +1,4 @@
-import type { Rule } from '../../backends/mittag-leffler-plan';
+import type { Contour } from '../../backends/mittag-leffler-plan';
 import { type Complex, complex, expm1, multiply, polar, scale } from '../../core/complex';
 import * as dd from '../../core/double-double';
 import { reciprocalGamma } from '../reciprocal-gamma';
@@ -10,7 +10,7 @@ import { reciprocalGamma } from '../reciprocal-gamma';
  * and the kernel corrects for the poles in closed form.
  */
 
-/** The rule's error is at most e^−40 of the integrand. */
+/** The midpoint rule's error is at most e^−40 of the integrand. */
 const EXPONENT = 40;
 const STEP_UNIT = 2 ** -8;
 const STRIPS = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97].map((width) => ({
@@ -42,7 +42,7 @@ function logarithmsFor(step: number): (k: number) => Complex {
   };
 }
 
-/** Enough for most rules. */
+/** Enough for most contours. */
 const ROOM = Array.from({ length: 160 }, () => NaN);
 
 /** e^(k/16), for |k| ≤ 1024. */
@@ -66,7 +66,7 @@ function exp(x: number): number {
 }
 
 /** Undefined where the integrand swings too widely for float64. */
-export function parabolaRule(alpha: number, beta: dd.Wide): Rule | undefined {
+export function parabolaContour(alpha: number, beta: dd.Wide): Contour | undefined {
   const power = dd.subtract(dd.wide(2 * alpha), beta);
   if (alpha > 8 || power.hi > 20) return undefined;
   // Through the saddle point if there is one, so that the terms do not cancel.

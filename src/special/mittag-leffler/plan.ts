@@ -1,4 +1,4 @@
-import type { MittagLefflerPlan, Rule, Table } from '../../backends/mittag-leffler-plan';
+import type { MittagLefflerPlan, Contour, Table } from '../../backends/mittag-leffler-plan';
 import { ByteBoundedCache } from '../../core/cache';
 import * as dd from '../../core/double-double';
 import { isPole, signedLogGamma } from '../gamma-quotient';
@@ -9,7 +9,7 @@ import {
   seriesTable,
   wideSeriesTable,
 } from './coefficients';
-import { parabolaRule } from './parabola';
+import { parabolaContour } from './parabola';
 import type { Parameters } from './parameters';
 import { PreciseSeries } from './precise';
 
@@ -28,8 +28,8 @@ export class Plan implements MittagLefflerPlan {
     Record<'exponential' | 'algebraic' | 'series' | 'wideSeries', Table>
   > = { exponential: undefined, algebraic: undefined, series: undefined, wideSeries: undefined };
   private knownPrecise: PreciseSeries | undefined;
-  private knownRule: Rule | undefined;
-  private ruleWanted: boolean;
+  private knownContour: Contour | undefined;
+  private contourWanted: boolean;
 
   constructor(readonly parameters: Parameters) {
     const { alpha, derivative } = parameters;
@@ -42,15 +42,15 @@ export class Plan implements MittagLefflerPlan {
     this.alpha = alpha;
     this.beta = beta.hi;
     this.gamma = gamma.hi;
-    this.ruleWanted = derivative === 0 && gamma.hi === 1;
+    this.contourWanted = derivative === 0 && gamma.hi === 1;
     // The series loses up to e^t, and the expansion's smallest term is near e^−t.
-    this.seriesUpTo = Math.max(this.ruleWanted ? 2 : 6, 2 * alpha, beta.hi);
+    this.seriesUpTo = Math.max(this.contourWanted ? 2 : 6, 2 * alpha, beta.hi);
     const excess = Math.max(0, beta.hi - alpha * gamma.hi);
-    this.asymptoticFrom = this.ruleWanted ? 42 + Math.abs(beta.hi) : 16 + excess;
+    this.asymptoticFrom = this.contourWanted ? 42 + Math.abs(beta.hi) : 16 + excess;
     this.sign = 1;
     this.logFactor = -gamma.hi * Math.log(alpha);
     if (isPole(gamma) || factor.hi === 0) this.sign = 0;
-    else if (!this.ruleWanted) {
+    else if (!this.contourWanted) {
       const { sign, log } = signedLogGamma(dd.wide(parameters.gamma));
       this.sign = sign;
       this.logFactor -= log.hi;
@@ -78,10 +78,10 @@ export class Plan implements MittagLefflerPlan {
     return (this.knownPrecise ??= new PreciseSeries(this.parameters));
   }
 
-  rule(): Rule | undefined {
-    if (this.ruleWanted) this.knownRule = parabolaRule(this.alpha, this.parameters.beta);
-    this.ruleWanted = false;
-    return this.knownRule;
+  contour(): Contour | undefined {
+    if (this.contourWanted) this.knownContour = parabolaContour(this.alpha, this.parameters.beta);
+    this.contourWanted = false;
+    return this.knownContour;
   }
 }
 

@@ -8,17 +8,17 @@ import {
   scale,
   size,
 } from '../../../core/complex';
-import type { MittagLefflerPlan, Rule } from '../../mittag-leffler-plan';
+import type { MittagLefflerPlan, Contour } from '../../mittag-leffler-plan';
 import { direction, type Estimate, estimate, type Point, ROUNDING } from './point';
 
 /** A sum over nodes, its derivative in z, and the sum of the squares of its terms. */
-interface RuleSum {
+interface ContourSum {
   readonly value: Complex;
   readonly derivative: Complex;
   readonly squares: number;
 }
 
-function sumRule({ nodes, subtracted }: Rule, x: number, y: number): RuleSum {
+function sumContour({ nodes, subtracted }: Contour, x: number, y: number): ContourSum {
   const values = subtracted ? 8 : 4;
   let re = 0;
   let im = 0;
@@ -68,7 +68,7 @@ interface Part {
  * pole far to the right of the parabola, and none for one far to the left.
  */
 function poleTerm(
-  rule: Rule,
+  contour: Contour,
   t: number,
   turn: number,
   alpha: number,
@@ -76,15 +76,15 @@ function poleTerm(
   rest: boolean,
 ): Part | undefined {
   const unit = direction(turn, alpha);
-  const radius = Math.sqrt(t / rule.mu);
+  const radius = Math.sqrt(t / contour.mu);
   const larger = Math.sqrt((1 + Math.abs(unit.re)) / 2);
   const smaller = Math.abs(unit.im) / (2 * larger);
   const v = unit.re >= 0 ? complex(larger, smaller) : complex(smaller, larger);
   const root = complex(radius * v.re, radius * (turn < 0 ? -v.im : v.im));
-  const hidden = root.re < rule.nearestPole;
+  const hidden = root.re < contour.nearestPole;
   if (hidden && !rest) return undefined;
 
-  const rate = ((rest ? 2 : -2) * Math.PI) / rule.step;
+  const rate = ((rest ? 2 : -2) * Math.PI) / contour.step;
   const exponent = hidden ? -Infinity : rate * (root.re - 1);
   if (exponent > 300) return undefined;
   const odds = exponent < -40 ? complex(0, 0) : polar(Math.exp(exponent), rate * root.im);
@@ -105,12 +105,12 @@ function poleTerm(
   };
 }
 
-export function byContour(plan: MittagLefflerPlan, rule: Rule, point: Point): Estimate {
+export function byContour(plan: MittagLefflerPlan, contour: Contour, point: Point): Estimate {
   const { z, t, turn } = point;
-  const upper = sumRule(rule, z.re, z.im);
-  const lower = z.im === 0 ? upper : sumRule(rule, z.re, -z.im);
+  const upper = sumContour(contour, z.re, z.im);
+  const lower = z.im === 0 ? upper : sumContour(contour, z.re, -z.im);
   const sum = complex(
-    upper.value.re + lower.value.re + rule.constant,
+    upper.value.re + lower.value.re + contour.constant,
     upper.value.im - lower.value.im,
   );
   let value = multiply(sum, reciprocal(z));
@@ -119,8 +119,8 @@ export function byContour(plan: MittagLefflerPlan, rule: Rule, point: Point): Es
     upper.derivative.im - lower.derivative.im - value.im,
   );
   let error =
-    (rule.noise * Math.sqrt(upper.squares + lower.squares) +
-      2 * ROUNDING * Math.abs(rule.constant)) /
+    (contour.noise * Math.sqrt(upper.squares + lower.squares) +
+      2 * ROUNDING * Math.abs(contour.constant)) /
     point.modulus;
   const include = (part: Part | undefined): void => {
     if (part === undefined) return;
@@ -130,8 +130,8 @@ export function byContour(plan: MittagLefflerPlan, rule: Rule, point: Point): Es
   };
   const { alpha } = plan;
   for (let j = Math.ceil((-alpha - turn) / 2); turn + 2 * j <= alpha; j++) {
-    include(poleTerm(rule, t, turn + 2 * j, alpha, 1 - plan.beta, false));
+    include(poleTerm(contour, t, turn + 2 * j, alpha, 1 - plan.beta, false));
   }
-  if (rule.subtracted) include(poleTerm(rule, point.modulus, turn, 1, rule.power, true));
+  if (contour.subtracted) include(poleTerm(contour, point.modulus, turn, 1, contour.power, true));
   return estimate(value, slope, error);
 }

@@ -39,8 +39,8 @@ export function evaluate(plan: MittagLefflerPlan, z: Complex): Complex {
   if (best.error > GOOD && t >= plan.asymptoticFrom)
     best = better(best, byAsymptotics(plan, point));
   if (best.error > GOOD && t <= CONTOUR_UP_TO) {
-    const rule = plan.rule();
-    if (rule) best = better(best, byContour(plan, rule, point));
+    const contour = plan.contour();
+    if (contour) best = better(best, byContour(plan, contour, point));
   }
   if (best.error > FAIR && t <= WIDE_SERIES_UP_TO) {
     best = better(best, byWideSeries(plan, point));
