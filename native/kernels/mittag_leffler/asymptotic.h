@@ -6,7 +6,14 @@
 
 namespace hpfracc::mittag_leffler {
 
+// As in src/backends/js/mittag-leffler/asymptotic.ts, which has the reasons in full.
 inline constexpr double kPreciseRootsFrom = 0x1p40;
+inline constexpr double kRootError = 0x1p-48;       // Of s, relative.
+inline constexpr double kDecidedGrowth = 2000;      // Past this |Re s|, e^s is 0 or overflows.
+inline constexpr double kShiftFrom = 600;           // Leaves e^109 for the coefficients.
+inline constexpr double kMaxExponent = 700;         // e^x overflows past 709.78.
+inline constexpr double kUnderflowExponent = -750;  // e^x is 0 below −745.2.
+inline constexpr double kRemainderGrowsUpTo = 100;  // Then the sum ends before its least term.
 
 // The term from one root of s^α = z, divided by e^shift.
 HPFRACC_SHARED inline Part exponentialTerm(const Plan& plan, double t, double turn, double weight,
@@ -14,11 +21,12 @@ HPFRACC_SHARED inline Part exponentialTerm(const Plan& plan, double t, double tu
   const double alpha = plan.alpha;
   const Complex unit = direction(turn, alpha);
   const Complex s = unit * t;
-  if (s.re + t * 0x1p-48 + logSize - shift < -750) return {};
-  if (t > kPreciseRootsFrom && std::abs(s.re) < 2000 + std::abs(logSize) + t * 0x1p-48) {
+  if (s.re + t * kRootError + logSize - shift < kUnderflowExponent) return {};
+  if (t > kPreciseRootsFrom &&
+      std::abs(s.re) < kDecidedGrowth + std::abs(logSize) + t * kRootError) {
     return {.value = {}, .slope = {}, .error = kInfinity};
   }
-  const double exponent = std::min(s.re + logSize - shift, 700.0);
+  const double exponent = atMost(s.re + logSize - shift, kMaxExponent);
 
   const Complex inverse{unit.re / t, -unit.im / t};
   Complex sum{1, 0};
@@ -39,7 +47,7 @@ HPFRACC_SHARED inline Part exponentialTerm(const Plan& plan, double t, double tu
   const double modulus = weight * std::exp(exponent);
   const Complex value = sum * polar(plan.sign * modulus, s.im + power * kPi * turn / alpha);
   const double rate = (t < kPreciseRootsFrom ? t : kPreciseRootsFrom) / alpha;
-  const double magnified = std::min(std::abs(s.re), 2000.0) + std::abs(logSize);
+  const double magnified = atMost(std::abs(s.re), kDecidedGrowth) + std::abs(logSize);
   return {.value = value,
           .slope = value * Complex{rate * unit.re + power / alpha, rate * unit.im},
           .error = modulus * (kRounding * total * (2 + magnified) + tail)};
@@ -73,7 +81,7 @@ HPFRACC_SHARED inline Part powerTerms(const Plan& plan, const Point& point, doub
     raised = raised * inverse;
   }
   sum.error = 2 * kRounding * total +
-              tail * std::max(1.0, std::sqrt(std::min(point.t, 100.0)) / plan.alpha);
+              tail * std::max(1.0, std::sqrt(atMost(point.t, kRemainderGrowsUpTo)) / plan.alpha);
   return sum;
 }
 
@@ -92,13 +100,13 @@ HPFRACC_SHARED inline Estimate byAsymptotics(const Plan& plan, const Point& poin
   const double fade = std::sqrt(kPi * point.t / 2);
   const double reach = alpha * (1 + 0.5 / fade);
   double shift = logOfPowers(plan, point);
-  if (shift <= 600) shift = 0;
+  if (shift <= kShiftFrom) shift = 0;
   Part sum;
   if (plan.sign != 0 && std::abs(turn) <= reach) {
     const double logSize = plan.logFactor + (plan.gamma - plan.beta) / alpha * point.logModulus();
-    if (std::abs(turn) < alpha && point.t + logSize > 600) {
+    if (std::abs(turn) < alpha && point.t + logSize > kShiftFrom) {
       const double leading = point.t * direction(turn, alpha).re + logSize;
-      if (leading > 600) shift = std::max(shift, leading);
+      if (leading > kShiftFrom) shift = std::max(shift, leading);
     }
     forEachRoot(turn, reach, [&](double root) {
       const double weight = std::min(1.0, 0.5 + (1 - std::abs(root) / alpha) * fade);

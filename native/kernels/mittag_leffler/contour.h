@@ -4,6 +4,9 @@
 
 namespace hpfracc::mittag_leffler {
 
+// Odds below e^−40 do not change 1 + odds.
+inline constexpr double kNegligibleLogOdds = -40;
+
 // The share of the residue s^power·e^s/α that the rule misses, or with `rest` the share that it
 // has.
 HPFRACC_SHARED inline Part poleTerm(const Contour& contour, double t, double turn, double alpha,
@@ -18,8 +21,9 @@ HPFRACC_SHARED inline Part poleTerm(const Contour& contour, double t, double tur
 
   const double rate = (rest ? 2 : -2) * kPi / contour.step;
   const double exponent = hidden ? -kInfinity : rate * (root.re - 1);
-  if (exponent > 300) return {};
-  const Complex odds = exponent < -40 ? Complex{} : polar(std::exp(exponent), rate * root.im);
+  if (exponent > kMaxLogOdds) return {};
+  const Complex odds =
+      exponent < kNegligibleLogOdds ? Complex{} : polar(std::exp(exponent), rate * root.im);
   const Complex share = reciprocal({1 + odds.re, odds.im});
   const Complex s = unit * t;
   const double modulus = std::exp(s.re) * (power == 0 ? 1 : std::pow(t, power)) / alpha;

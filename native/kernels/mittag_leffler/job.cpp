@@ -15,6 +15,19 @@ namespace {
 
 constexpr std::size_t kQueueLength = 64;
 
+// The vector contour takes a residue as one exponential, e^(Re s + (1 − β)·log t). With t up to
+// kContourUpTo, this keeps that within e^±631, and so in the range of a double.
+constexpr double kMaxVectorBeta = 20;
+
+// The vector series squares |z|. For a large α, the square of its border nears or passes overflow.
+constexpr double kMaxVectorBorder = 1e200;
+
+// Rough multiply-adds for a point, with panels and without. A task is about 250,000 of them.
+constexpr double kPanelPointCost = 60;
+constexpr double kPointCost = 1000;
+constexpr std::size_t kPanelPointsInTask = 4096;
+constexpr std::size_t kPointsInTask = 256;
+
 // From the smallest weights up, without the padding.
 std::vector<NodePair> pairsOf(const Contour& contour) {
   std::vector<NodePair> pairs;
@@ -34,13 +47,14 @@ struct VectorMethods {
   explicit VectorMethods(const Plan& plan)
       // For a larger α or β, the series is short and the more accurate in all of its range.
       : border(plan.seriesUpTo > 2 ? std::pow(plan.seriesUpTo, 2 * plan.alpha) : 1) {
-    if (plan.contour.count > 0 && !plan.contour.subtracted && std::abs(plan.beta) <= 20) {
+    if (plan.contour.count > 0 && !plan.contour.subtracted &&
+        std::abs(plan.beta) <= kMaxVectorBeta) {
       contourEnd = std::pow(kContourUpTo, 2 * plan.alpha);
       pairs = pairsOf(plan.contour);
     }
-    if (!(border < 1e200)) return;
+    if (!(border < kMaxVectorBorder)) return;
     const Extent needed =
-        extent(plan, plan.series, 1, Point({std::sqrt(border), 0}, plan.alpha), kNegligible / 16);
+        extent(plan, plan.series, 1, Point({std::sqrt(border), 0}, plan.alpha), kSeriesTail);
     if (needed.tail == 0 && std::isfinite(needed.size)) terms = plan.series.first(needed.terms);
   }
 
@@ -141,9 +155,9 @@ void Job::check() const {
 
 bool run(const Job& job, const KernelTable& kernels, const Team& team) {
   const bool panels = job.panels.octaves != nullptr;
-  const std::size_t run = panels ? 4096 : 256;
+  const std::size_t run = panels ? kPanelPointsInTask : kPointsInTask;
   const std::size_t count = job.re.size();
-  const double multiplyAdds = (panels ? 60 : 1000) * static_cast<double>(count);
+  const double multiplyAdds = (panels ? kPanelPointCost : kPointCost) * static_cast<double>(count);
   const VectorMethods methods(job.plan);
   // A copy that starts at a cache line, as each panel then does.
   const Scratch copy(job.panels.packed.size());

@@ -7,14 +7,24 @@
 #include "kernels/plan_reader.h"
 
 namespace hpfracc::mittag_leffler {
+namespace {
+
+// These two bound the number of roots that a point visits, which is about α·(1 + 0.4/√t).
+constexpr double kMaxAlpha = 100;
+constexpr double kMinAsymptoticFrom = 1;
+
+// Far above what the planner gives for any parameters, which is about 10^4 at most.
+constexpr double kMaxAsymptoticFrom = 1e6;
+
+}  // namespace
 
 Plan::Plan(std::span<const double> values) : packed(values) {
   PlanReader reader(packed);
-  alpha = reader.number(std::numeric_limits<double>::denorm_min(), 100, "alpha");
+  alpha = reader.number(std::numeric_limits<double>::denorm_min(), kMaxAlpha, "alpha");
   beta = reader.number();
   gamma = reader.number();
   seriesUpTo = reader.number();
-  asymptoticFrom = reader.number(1, 1e6, "border");
+  asymptoticFrom = reader.number(kMinAsymptoticFrom, kMaxAsymptoticFrom, "border");
   sign = reader.number();
   logFactor = reader.number();
   exponential = reader.table();

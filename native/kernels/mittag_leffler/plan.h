@@ -29,6 +29,10 @@ struct Contour {
   const double* nodes = nullptr;
 };
 
+// A pole's share is 1 / (1 + odds). Past e^300 it is nothing, and the division soon overflows
+// |odds|².
+inline constexpr double kMaxLogOdds = 300;
+
 // A node of a plain contour and its mirror image, as the kernel for many points takes them.
 struct NodePair {
   Complex sigma;

@@ -19,6 +19,15 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kPi = std::numbers::pi;
 
+inline constexpr double kMinSquares = 1e-290;  // Between these, |z|² is safe without hypot.
+inline constexpr double kMaxSquares = 1e290;
+inline constexpr double kMaxT = 1e300;  // Keeps t finite.
+
+// std::min by value: code for the GPU cannot take a reference to a constant of the host.
+HPFRACC_SHARED constexpr double atMost(double value, double limit) {
+  return limit < value ? limit : value;
+}
+
 // A value, with its estimated error as a fraction of |f| + |z·f′|. By default, a failure.
 struct Estimate {
   Complex value{kNaN, kNaN};
@@ -47,10 +56,10 @@ struct Part {
 struct Point {
   HPFRACC_SHARED Point(Complex argument, double alpha) : z(argument) {
     const double squares = z.re * z.re + z.im * z.im;
-    const bool plain = squares > 1e-290 && squares < 1e290;
+    const bool plain = squares > kMinSquares && squares < kMaxSquares;
     modulus = z.im == 0 ? std::abs(z.re) : plain ? std::sqrt(squares) : std::hypot(z.re, z.im);
     halfModulus = modulus < kInfinity ? modulus / 2 : std::hypot(z.re / 2, z.im / 2);
-    t = std::min(power(1 / alpha), 1e300);
+    t = atMost(power(1 / alpha), kMaxT);
   }
 
   // arg z / π, which is exact on the axes.

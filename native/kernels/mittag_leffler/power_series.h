@@ -6,6 +6,12 @@
 
 namespace hpfracc::mittag_leffler {
 
+// For α and |z| both below this, the terms fall from the start.
+inline constexpr double kNoPeakBelow = 0.5;
+
+// Where the series ends, as a fraction of Σ|terms|, which exceeds the sum where terms cancel.
+inline constexpr double kSeriesTail = kNegligible / 16;
+
 struct Extent {
   std::size_t terms = 0;
   double size = 0;
@@ -15,8 +21,9 @@ struct Extent {
 HPFRACC_SHARED inline Extent extent(const Plan& plan, std::span<const double> table,
                                     std::size_t stride, const Point& point, double negligible) {
   const double alpha = plan.alpha;
-  const double earliest =
-      alpha < 0.5 && point.modulus < 0.5 ? 1 : (std::max(point.t, 1.0) - plan.beta) / alpha;
+  const double earliest = alpha < kNoPeakBelow && point.modulus < kNoPeakBelow
+                              ? 1
+                              : (std::max(point.t, 1.0) - plan.beta) / alpha;
   Extent found;
   double previous = kInfinity;
   double power = 1;
@@ -57,7 +64,7 @@ HPFRACC_SHARED inline Rounded exactProduct(double a, double b) {
 }
 
 HPFRACC_SHARED inline Estimate bySeries(const Plan& plan, const Point& point) {
-  const Extent needed = extent(plan, plan.series, 1, point, kNegligible / 16);
+  const Extent needed = extent(plan, plan.series, 1, point, kSeriesTail);
   if (needed.tail > 0) return {};
   Part sum{.value = {}, .slope = {}, .error = 2 * kRounding * needed.size};
   for (std::size_t k = needed.terms; k-- > 0;) {

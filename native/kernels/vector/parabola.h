@@ -66,13 +66,22 @@ class ContourRun {
     for (std::size_t j = 0; static_cast<double>(j) < plan_.alpha; ++j)
       addPoles(j % 2 == 0 ? static_cast<double>(j) : -static_cast<double>(j + 1));
     for (std::size_t i = 0; i < count_; ++i) {
-      store(re + i * kLanes, orNaN(less(error_[i], sizeOf(value_[i]) * 0x1p-46), value_[i].re));
+      store(re + i * kLanes, orNaN(less(error_[i], sizeOf(value_[i]) * kTolerance), value_[i].re));
       store(im + i * kLanes,
             (value_[i].im ^ signBit(load(im + i * kLanes))) & less(Vec{}, z_[i].im));
     }
   }
 
  private:
+  static constexpr double kRounding = 0x1p-53;
+
+  // The estimated error, over |f|, up to which a result stands: an eighth of ml::kAcceptable.
+  static constexpr double kTolerance = 0x1p-46;
+
+  // Smaller odds change nothing. This keeps them in the range of `exponential`, and their products
+  // clear of the slow subnormal numbers.
+  static constexpr double kMinLogOdds = -200;
+
   // As sumContour for z and for its mirror image together: a pair of nodes shares one division.
   // With a = Re(σ − z), the pair is 2(a·Re w + Im w·Im σ − i·Im z·Re w) / (d − 2i·a·Im z).
   HPFRACC_INLINE void sumPairs(std::size_t i, Cell z) {
@@ -100,7 +109,7 @@ class ContourRun {
     const Cell inverse = reciprocalOf(z);
     value_[i] = sum * inverse;
     error_[i] = mulAdd(squareRoot(squares), broadcast(contour.noise),
-                       broadcast(0x1p-52 * std::abs(contour.constant))) *
+                       broadcast(2 * kRounding * std::abs(contour.constant))) *
                 sizeOf(inverse);
   }
 
@@ -130,7 +139,7 @@ class ContourRun {
                  select(left, larger, smaller) ^ signBit(turn_[i] + shift)};
     }
     for (std::size_t i = 0; i < count_; ++i) {
-      oddsSize[i] = exponential(clamp((root[i].re - 1) * rate, -200, 300));
+      oddsSize[i] = exponential(clamp((root[i].re - 1) * rate, kMinLogOdds, ml::kMaxLogOdds));
       modulus[i] = exponential(mulAdd(t_[i], unit[i].re, logT_[i] * power)) * (1 / alpha);
     }
     for (std::size_t i = 0; i < count_; ++i) {
@@ -150,7 +159,7 @@ class ContourRun {
       value_[i] = value_[i] + value;
       error_[i] = error_[i] + sizeOf(value) *
                                   (ofShare + absolute(logT_[i] * power) + (2 + std::abs(power))) *
-                                  0x1p-53;
+                                  kRounding;
     }
   }
 

@@ -11,6 +11,8 @@ namespace {
 inline void evaluateSeries(std::span<const double> terms, double* re, double* im,
                            std::size_t count) {
   constexpr std::size_t kTogether = 2;
+  // The error is at most 2^−52 of `size`, so a result that stands is within 2^−47 of itself.
+  constexpr double kMaxCancellation = 32;
   for (std::size_t first = 0; first < count; first += kTogether * kLanes) {
     Cell z[kTogether];
     Cell sum[kTogether]{};
@@ -33,8 +35,7 @@ inline void evaluateSeries(std::span<const double> terms, double* re, double* im
     }
     HPFRACC_UNROLL
     for (std::size_t j = 0; j < kTogether; ++j) {
-      // The error is at most 2^−52 of `size`.
-      const Vec accurate = less(size[j], sizeOf(sum[j]) * 32);
+      const Vec accurate = less(size[j], sizeOf(sum[j]) * kMaxCancellation);
       store(re + first + j * kLanes, orNaN(accurate, sum[j].re));
       store(im + first + j * kLanes, sum[j].im & less(Vec{}, absolute(z[j].im)));
     }

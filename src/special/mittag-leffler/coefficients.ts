@@ -16,6 +16,21 @@ const WIDE_GAMMA_RANGE = 160;
 const EXPONENTIAL_TERMS = 64;
 const MAX_ALGEBRAIC_TERMS = 1024;
 
+/**
+ * The expansion's smallest term, near e^−t, has αk ≈ t. For a larger t, earlier terms are
+ * negligible.
+ */
+const ALGEBRAIC_REACH = 50;
+
+/** Just above 2.2e-308, below which a float64 loses digits. */
+const MIN_COEFFICIENT = 1e-305;
+
+/**
+ * Roughly the low part of a double-double over its high part. The low part must not underflow
+ * either.
+ */
+const LOW_PART = 1e-15;
+
 /** factor·(γ)_k / k!, for k = 0, 1, … in turn. */
 function binomials({ gamma, factor }: Prabhakar): (k: number) => dd.Wide {
   if (gamma.hi === 1 && gamma.lo === 0) return () => factor;
@@ -28,7 +43,7 @@ function binomials({ gamma, factor }: Prabhakar): (k: number) => dd.Wide {
 
 /** A product that underflows ends its table: a power of z could make it count again. */
 function unlessUnderflow(a: number, b: number): number {
-  return a === 0 || b === 0 || Math.abs(a * b) > 1e-305 ? a * b : NaN;
+  return a === 0 || b === 0 || Math.abs(a * b) > MIN_COEFFICIENT ? a * b : NaN;
 }
 
 /** factor·(γ)_k / (k!·Γ(first + step·k)) */
@@ -53,7 +68,8 @@ export function seriesTable(f: Prabhakar): Table {
 }
 
 export function algebraicTable(f: Prabhakar): Table {
-  const terms = Math.ceil((50 + Math.abs(f.beta.hi) + Math.abs(f.gamma.hi)) / f.alpha) + 4;
+  const terms =
+    Math.ceil((ALGEBRAIC_REACH + Math.abs(f.beta.hi) + Math.abs(f.gamma.hi)) / f.alpha) + 4;
   const first = dd.subtract(f.beta, dd.times(f.gamma, f.alpha));
   return overGamma(f, first, -f.alpha, Math.min(terms, MAX_ALGEBRAIC_TERMS));
 }
@@ -67,7 +83,7 @@ export function wideSeriesTable(f: Prabhakar): Table {
     if (Math.abs(x.hi) > WIDE_GAMMA_RANGE) return NaN;
     const [numerator, reciprocal] = [binomial(i / 2), wideReciprocalGamma(x)];
     coefficient = dd.multiply(numerator, reciprocal);
-    return Number.isNaN(unlessUnderflow(numerator.hi, reciprocal.hi * 1e-15) + coefficient.lo)
+    return Number.isNaN(unlessUnderflow(numerator.hi, reciprocal.hi * LOW_PART) + coefficient.lo)
       ? NaN
       : coefficient.hi;
   });

@@ -9,6 +9,12 @@ import { buildPanels } from './panels';
 import type { Plan } from './plan';
 import { preciseRoots } from './precise';
 
+/**
+ * From this t on, the expansion is tried again, with precise roots, before the precise series. The
+ * border is loose: only a series that ends gets this far, and float64 roots serve well beyond it.
+ */
+const RETRY_EXPANSION_FROM = 1e6;
+
 /** The limit along the real axis, where there is one. */
 function atInfinity({ parameters: { alpha, gamma } }: Plan, z: Complex): Complex {
   if (z.im === 0 && gamma > 0) {
@@ -22,7 +28,7 @@ function atInfinity({ parameters: { alpha, gamma } }: Plan, z: Complex): Complex
 function* lastResort(plan: Plan, z: Complex): Steps<Complex | undefined> {
   if (!Number.isFinite(z.re) || !Number.isFinite(z.im)) return atInfinity(plan, z);
   const point = new Point(z, plan.alpha);
-  if (point.t < 1e6) return yield* plan.precise.at(z);
+  if (point.t < RETRY_EXPANSION_FROM) return yield* plan.precise.at(z);
   const roots = preciseRoots(z, plan.alpha);
   const found = roots && byAsymptotics(plan, point, roots);
   if (!found || found.error > ACCEPTABLE) return yield* plan.precise.at(z);

@@ -16,6 +16,28 @@ const MAX_COUNT = 1024;
 const POINTS_PER_NODE = 4;
 const SAMPLE = 1024;
 
+/**
+ * The largest |f| and |x·f′| in a panel, over its least |f| + |x·f′|: how much errors may grow as
+ * they spread.
+ */
+const MAX_VALUE_RATIO = 3;
+const MAX_SLOPE_RATIO = 32;
+
+/**
+ * The last three Chebyshev coefficients, on the same scale. A fit that has converged leaves only
+ * noise there.
+ */
+const MAX_TAIL = 1e-14;
+
+/** Between these, a panel's last coefficients do not underflow, and its sums do not overflow. */
+const MIN_SIZE = 1e-290;
+const MAX_SIZE = 1e300;
+
+/**
+ * An octave with no more failed panels than this is not split again: their points go to the plan.
+ */
+const MAX_FAILED_SHARE = 1 / 16;
+
 const NODES = Array.from({ length: N }, (_, j) => -Math.cos((Math.PI * (j + 0.5)) / N));
 
 /** [k, j]: values at the nodes to Chebyshev coefficients. */
@@ -60,8 +82,12 @@ function fit(x: Float64Array, values: Float64Array, at: number): boolean {
     chebyshev[k] = sum;
   }
   const tail = Math.abs(chebyshev[N - 3]) + Math.abs(chebyshev[N - 2]) + Math.abs(chebyshev[N - 1]);
-  const even = largest <= 3 * least && steepest <= 32 * least && least > 1e-290 && largest < 1e300;
-  if (!(even && tail <= 1e-14 * least)) {
+  const even =
+    largest <= MAX_VALUE_RATIO * least &&
+    steepest <= MAX_SLOPE_RATIO * least &&
+    least > MIN_SIZE &&
+    largest < MAX_SIZE;
+  if (!(even && tail <= MAX_TAIL * least)) {
     values.fill(NaN, at, at + N);
     return false;
   }
@@ -132,7 +158,12 @@ export function* buildPanels(
       let failures = 0;
       for (let panel = 0; panel < count; panel++, at += N) if (!fit(nodes, values, at)) failures++;
       octave.budget -= 2 * N * count;
-      if (!hopeless && failures > count / 16 && octave.budget >= 0 && count < MAX_COUNT) {
+      if (
+        !hopeless &&
+        failures > count * MAX_FAILED_SHARE &&
+        octave.budget >= 0 &&
+        count < MAX_COUNT
+      ) {
         octave.count *= 2;
         again.push(octave);
       }

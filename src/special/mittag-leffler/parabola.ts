@@ -1,3 +1,4 @@
+import { NEGLIGIBLE, ROUNDING } from '../../backends/js/mittag-leffler/point';
 import type { Contour } from '../../backends/mittag-leffler-plan';
 import { type Complex, complex, expm1, multiply, polar, scale } from '../../core/complex';
 import * as dd from '../../core/double-double';
@@ -17,6 +18,22 @@ const STRIPS = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97].map((width) => ({
   width,
   log: Math.log(1 - width),
 }));
+
+/**
+ * Past these, s^α and s^(2α−β) swing so widely along the parabola that the sum cancels in float64.
+ */
+const MAX_ALPHA = 8;
+const MAX_POWER = 20;
+
+/**
+ * Where the parabola crosses the real axis. Terms, and their rounding, grow like e^μ; a smaller μ
+ * needs more nodes.
+ */
+const MIN_MU = 1.5;
+
+/** How near α must be to 1, and β to a whole number, for z^(1−β)·e^z to be worth taking out. */
+const NEAR_ONE = 1 / 16;
+const NEAR_WHOLE = 1 / 8;
 
 /** The longest step, from how fast the integrand grows toward the branch point, like s^−strength. */
 function chooseStep(mu: number, strength: number): { step: number; width: number } {
@@ -68,9 +85,9 @@ function exp(x: number): number {
 /** Undefined where the integrand swings too widely for float64. */
 export function parabolaContour(alpha: number, beta: dd.Wide): Contour | undefined {
   const power = dd.subtract(dd.wide(2 * alpha), beta);
-  if (alpha > 8 || power.hi > 20) return undefined;
+  if (alpha > MAX_ALPHA || power.hi > MAX_POWER) return undefined;
   // Through the saddle point if there is one, so that the terms do not cancel.
-  const mu = Math.max(1.5, Math.round(alpha / 2 - power.hi));
+  const mu = Math.max(MIN_MU, Math.round(alpha / 2 - power.hi));
   const { step, width } = chooseStep(mu, alpha - power.hi);
   const logarithmAt = logarithmsFor(step);
   const logMu = Math.log(mu);
@@ -81,7 +98,8 @@ export function parabolaContour(alpha: number, beta: dd.Wide): Contour | undefin
   // then all that is integrated.
   const whole = Math.round(beta.hi);
   const offset = dd.plus(beta, -whole).hi;
-  const subtracted = whole <= 1 && Math.abs(alpha - 1) <= 1 / 16 && Math.abs(offset) <= 1 / 8;
+  const subtracted =
+    whole <= 1 && Math.abs(alpha - 1) <= NEAR_ONE && Math.abs(offset) <= NEAR_WHOLE;
 
   const values = subtracted ? 8 : 4;
   const nodes = ROOM.slice(); // Growing an empty array would copy it five times.
@@ -91,7 +109,7 @@ export function parabolaContour(alpha: number, beta: dd.Wide): Contour | undefin
     const log = logarithmAt(k);
     const modulus = factor * exp((power.hi + 0.5) * log.re - mu * u * u);
     largest = Math.max(largest, modulus);
-    if (!(modulus > 2 ** -56 * largest)) break;
+    if (!(modulus > NEGLIGIBLE * largest)) break;
     const weight = polar(modulus, 2 * mu * u + (power.hi + 0.5) * log.im);
     const sigma = polar(muToAlpha * exp(alpha * log.re), alpha * log.im);
     if (!subtracted) {
@@ -118,7 +136,7 @@ export function parabolaContour(alpha: number, beta: dd.Wide): Contour | undefin
   const count = nodes.length / values;
   const { hi, lo } = dd.plus(beta, -alpha);
   const constant = -reciprocalGamma(hi, lo);
-  const noise = 2 ** -53 * (6 + 2 * Math.abs(power.hi));
+  const noise = ROUNDING * (6 + 2 * Math.abs(power.hi));
   return {
     mu,
     step,

@@ -13,6 +13,26 @@ import { parabolaContour } from './parabola';
 import type { Parameters } from './parameters';
 import { PreciseSeries } from './precise';
 
+/*
+ * The values of t at which a method is worth trying. Each estimates its own error, so these decide
+ * the time taken and not what is accepted.
+ */
+
+/** The series loses up to e^t to cancellation: 3 bits here, past which the contour does better. */
+const SERIES_UP_TO = 2;
+
+/** 9 bits, of the 10 that an acceptable result may lose. */
+const SERIES_UP_TO_WITHOUT_CONTOUR = 6;
+
+/** The expansion's smallest term is near e^−t. Here that is 2^−60, well below rounding. */
+const ASYMPTOTIC_FROM = 42;
+
+/**
+ * Where the function grows like e^t, the relative error is near e^−2t: 2^−46 here, which is
+ * acceptable.
+ */
+const ASYMPTOTIC_FROM_WITHOUT_CONTOUR = 16;
+
 export class Plan implements MittagLefflerPlan {
   /** An upper bound, since the tables grow with use. */
   readonly bytes = 2 ** 20;
@@ -43,10 +63,15 @@ export class Plan implements MittagLefflerPlan {
     this.beta = beta.hi;
     this.gamma = gamma.hi;
     this.contourWanted = derivative === 0 && gamma.hi === 1;
-    // The series loses up to e^t, and the expansion's smallest term is near e^−t.
-    this.seriesUpTo = Math.max(this.contourWanted ? 2 : 6, 2 * alpha, beta.hi);
+    this.seriesUpTo = Math.max(
+      this.contourWanted ? SERIES_UP_TO : SERIES_UP_TO_WITHOUT_CONTOUR,
+      2 * alpha,
+      beta.hi,
+    );
     const excess = Math.max(0, beta.hi - alpha * gamma.hi);
-    this.asymptoticFrom = this.contourWanted ? 42 + Math.abs(beta.hi) : 16 + excess;
+    this.asymptoticFrom = this.contourWanted
+      ? ASYMPTOTIC_FROM + Math.abs(beta.hi)
+      : ASYMPTOTIC_FROM_WITHOUT_CONTOUR + excess;
     this.sign = 1;
     this.logFactor = -gamma.hi * Math.log(alpha);
     if (isPole(gamma) || factor.hi === 0) this.sign = 0;

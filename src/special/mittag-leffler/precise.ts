@@ -1,4 +1,5 @@
 import type { PreciseRoot } from '../../backends/js/mittag-leffler/asymptotic';
+import { MAX_T, NO_PEAK_BELOW } from '../../backends/js/mittag-leffler/point';
 import { type Complex, complex } from '../../core/complex';
 import type { Steps } from '../../core/steps';
 import * as B from '../precise/big-float';
@@ -9,6 +10,21 @@ import type { Parameters } from './parameters';
 const MAX_WORK = 2 ** 29;
 const MAX_BITS = 4096;
 const MAX_ROOT_BITS = 12000;
+
+/** The series cancels up to e^t, so each 80 of t costs 115 bits: one step of precision. */
+const BITS_STEP = 128;
+const T_PER_STEP = 80;
+
+/** The last bits of a sum, which the rounding of its terms may have spoilt. */
+const NOISE_BITS = 24;
+
+/** The bits that must stand above that noise: the 53 of a float64, and 3 for its rounding. */
+const RESULT_BITS = 56;
+
+/**
+ * A sum below 2^−1140 is 0 in float64, whose least number is 2^−1074, so it needs no more digits.
+ */
+const ZERO_MAGNITUDE = -1140;
 
 /** The power series in as many digits as it cancels: the last resort, for any parameters. */
 export class PreciseSeries {
@@ -22,9 +38,13 @@ export class PreciseSeries {
     const t = Math.hypot(z.re, z.im) ** (1 / alpha);
     const polynomial = gamma <= 0 && Number.isInteger(gamma);
     const peak = polynomial ? 0 : (Math.max(t, 1) - beta.hi) / alpha - derivative;
-    const earliest = alpha < 0.5 && Math.hypot(z.re, z.im) < 0.5 ? 1 : peak;
+    const earliest = alpha < NO_PEAK_BELOW && Math.hypot(z.re, z.im) < NO_PEAK_BELOW ? 1 : peak;
     const point = { re: B.big(z.re), im: B.big(z.im) };
-    for (let bits = polynomial ? 256 : 128 * Math.ceil(1 + t / 80); bits <= MAX_BITS; bits *= 2) {
+    for (
+      let bits = polynomial ? 256 : BITS_STEP * Math.ceil(1 + t / T_PER_STEP);
+      bits <= MAX_BITS;
+      bits *= 2
+    ) {
       const limit = MAX_WORK / Math.max(bits, 256) ** 2;
       if (2 * earliest > limit) return undefined;
       if ((this.known?.bits ?? 0) < bits) this.known = { bits, coefficients: [], binomial: B.ONE };
@@ -48,8 +68,11 @@ export class PreciseSeries {
         previous = size;
         raised = B.multiplyComplex(raised, point, bits);
       }
-      const noise = largest - bits + 24;
-      if (Math.max(B.magnitude(sum.re), B.magnitude(sum.im), -1140) > noise + 56) {
+      const noise = largest - bits + NOISE_BITS;
+      if (
+        Math.max(B.magnitude(sum.re), B.magnitude(sum.im), ZERO_MAGNITUDE) >
+        noise + RESULT_BITS
+      ) {
         return complex(B.toNumber(sum.re), B.toNumber(sum.im));
       }
     }
@@ -84,7 +107,7 @@ export function preciseRoots(z: Complex, alpha: number): PreciseRoot | undefined
     const [re, im] = [log.re, angle].map((part) => B.divide(part, B.big(alpha), bits));
     const s = complexExp({ re, im }, bits);
     const phase = complexExp({ re: B.ZERO, im: s.im }, 64);
-    const growth = Math.max(-1e300, Math.min(B.toNumber(s.re), 1e300));
+    const growth = Math.max(-MAX_T, Math.min(B.toNumber(s.re), MAX_T));
     return complex(growth, Math.atan2(B.toNumber(phase.im), B.toNumber(phase.re)));
   };
 }

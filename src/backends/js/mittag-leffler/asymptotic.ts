@@ -13,11 +13,37 @@ import {
 /** Past this t, float64 cannot tell a large e^s from a small one next to the imaginary axis. */
 const PRECISE_ROOTS_FROM = 2 ** 40;
 
+/** A bound on the relative error of a root s in float64: 32 roundings. */
+const ROOT_ERROR = 2 ** -48;
+
+/**
+ * Past this |Re s|, e^s is so far out of the range of float64 that an error in s changes nothing.
+ */
+const DECIDED_GROWTH = 2000;
+
+/**
+ * Sums above e^600 are scaled down. That leaves e^109 for their coefficients before they overflow.
+ */
+const SHIFT_FROM = 600;
+
+/** Keeps e^x finite, which it is up to x = 709.78: an infinite term would turn its sum into NaN. */
+const MAX_EXPONENT = 700;
+
+/** e^x rounds to 0 below x = −745.2, so such a term is left out. */
+const UNDERFLOW_EXPONENT = -750;
+
+/**
+ * Past this t the sum ends long before its smallest term, e^−t, where the remainder's factor is √t.
+ */
+const REMAINDER_GROWS_UP_TO = 100;
+
 /** The root s at this many half turns, with its imaginary part modulo 2π. */
 export type PreciseRoot = (turn: number) => Complex;
 
 function needsPrecision(t: number, growth: number, logSize: number): boolean {
-  return t > PRECISE_ROOTS_FROM && Math.abs(growth) < 2000 + Math.abs(logSize) + t * 2 ** -48;
+  return (
+    t > PRECISE_ROOTS_FROM && Math.abs(growth) < DECIDED_GROWTH + Math.abs(logSize) + t * ROOT_ERROR
+  );
 }
 
 /** Sums that are kept divided by e^shift, so that they overflow only at the end. */
@@ -49,10 +75,10 @@ function addExponentials(
     let s = scale(unit, t);
     if (needsPrecision(t, s.re, logSize)) {
       if (preciseRoot) s = preciseRoot(turn);
-      else if (s.re + t * 2 ** -48 + logSize - totals.shift >= -750) return false;
+      else if (s.re + t * ROOT_ERROR + logSize - totals.shift >= UNDERFLOW_EXPONENT) return false;
     }
-    const exponent = Math.min(s.re + logSize - totals.shift, 700);
-    if (exponent < -750) continue;
+    const exponent = Math.min(s.re + logSize - totals.shift, MAX_EXPONENT);
+    if (exponent < UNDERFLOW_EXPONENT) continue;
 
     const inverse = complex(unit.re / t, -unit.im / t);
     let [sum, raised] = [complex(1, 0), complex(1, 0)];
@@ -75,7 +101,7 @@ function addExponentials(
       totals.slope,
       multiply(term, complex(rate * unit.re + power / alpha, rate * unit.im)),
     );
-    const magnified = Math.min(Math.abs(s.re), 2000) + Math.abs(logSize);
+    const magnified = Math.min(Math.abs(s.re), DECIDED_GROWTH) + Math.abs(logSize);
     totals.error += modulus * (ROUNDING * total * (2 + magnified) + tail);
   }
   return true;
@@ -114,7 +140,9 @@ function addPowers(plan: MittagLefflerPlan, point: Point, totals: Totals): void 
   totals.value = add(totals.value, sum);
   totals.slope = add(totals.slope, slope);
   // By the cut, the remainder is larger than its first term by up to this factor.
-  totals.error += 2 * ROUNDING * total + tail * Math.max(1, Math.sqrt(Math.min(t, 100)) / alpha);
+  totals.error +=
+    2 * ROUNDING * total +
+    tail * Math.max(1, Math.sqrt(Math.min(t, REMAINDER_GROWS_UP_TO)) / alpha);
 }
 
 export function byAsymptotics(
@@ -131,7 +159,7 @@ export function byAsymptotics(
   const firstPower = plan.gamma >= 0 ? -1 : [0, 1].findIndex((k) => plan.algebraic.at(k) !== 0);
   const ofPowers = firstPower < 0 ? 0 : (-plan.gamma - firstPower) * point.logModulus;
   const largest = Math.max(leading + logSize, ofPowers);
-  const totals = new Totals(largest > 600 ? largest : 0);
+  const totals = new Totals(largest > SHIFT_FROM ? largest : 0);
   if (plan.sign !== 0 && !addExponentials(plan, point, logSize, totals, preciseRoot)) return FAILED;
   addPowers(plan, point, totals);
   const { value, error } = estimate(totals.value, totals.slope, totals.error);

@@ -11,6 +11,15 @@ import {
 import type { MittagLefflerPlan, Contour } from '../../mittag-leffler-plan';
 import { direction, type Estimate, estimate, type Point, ROUNDING } from './point';
 
+/**
+ * A pole's share is 1 / (1 + odds). Past e^300 it is nothing, and the division soon overflows
+ * |odds|².
+ */
+const MAX_LOG_ODDS = 300;
+
+/** e^−40 is below 2^−57, so such odds do not change 1 + odds. */
+const NEGLIGIBLE_LOG_ODDS = -40;
+
 /** A sum over nodes, its derivative in z, and the sum of the squares of its terms. */
 interface ContourSum {
   readonly value: Complex;
@@ -86,8 +95,9 @@ function poleTerm(
 
   const rate = ((rest ? 2 : -2) * Math.PI) / contour.step;
   const exponent = hidden ? -Infinity : rate * (root.re - 1);
-  if (exponent > 300) return undefined;
-  const odds = exponent < -40 ? complex(0, 0) : polar(Math.exp(exponent), rate * root.im);
+  if (exponent > MAX_LOG_ODDS) return undefined;
+  const odds =
+    exponent < NEGLIGIBLE_LOG_ODDS ? complex(0, 0) : polar(Math.exp(exponent), rate * root.im);
   const share = reciprocal(complex(1 + odds.re, odds.im));
   const residue = polar(
     (Math.exp(t * unit.re) * t ** power) / alpha,

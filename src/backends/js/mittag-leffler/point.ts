@@ -8,6 +8,22 @@ export const ROUNDING = 2 ** -53;
 /** A term this far below a sum no longer changes it. */
 export const NEGLIGIBLE = 2 ** -56;
 
+/**
+ * Between these, re² + im² has neither underflowed nor overflowed, and the slow hypot is not
+ * needed.
+ */
+const MIN_SQUARES = 1e-290;
+const MAX_SQUARES = 1e290;
+
+/** Keeps t finite, since ∞·0 would make a root on an axis NaN. */
+export const MAX_T = 1e300;
+
+/**
+ * For α and |z| both below this, the terms of the series fall from the start: it has no peak to
+ * pass.
+ */
+export const NO_PEAK_BELOW = 0.5;
+
 /** A value, with its estimated error as a fraction of |f| + |z·f′|. */
 export interface Estimate {
   readonly value: Complex;
@@ -37,10 +53,10 @@ export class Point {
   ) {
     const { re, im } = z;
     const squares = re * re + im * im;
-    const plain = squares > 1e-290 && squares < 1e290;
+    const plain = squares > MIN_SQUARES && squares < MAX_SQUARES;
     this.modulus = im === 0 ? Math.abs(re) : plain ? Math.sqrt(squares) : Math.hypot(re, im);
     this.halfModulus = this.modulus < Infinity ? this.modulus / 2 : Math.hypot(re / 2, im / 2);
-    this.t = Math.min(this.power(1 / alpha), 1e300);
+    this.t = Math.min(this.power(1 / alpha), MAX_T);
     this.turn = im === 0 ? Number(re < 0) : Math.atan2(im, re) / Math.PI;
   }
 

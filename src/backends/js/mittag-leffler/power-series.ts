@@ -1,7 +1,21 @@
 import { complex, size } from '../../../core/complex';
 import { productError, sumError } from '../../../core/double-double';
 import type { MittagLefflerPlan, Table } from '../../mittag-leffler-plan';
-import { type Estimate, estimate, FAILED, NEGLIGIBLE, type Point, ROUNDING } from './point';
+import {
+  type Estimate,
+  estimate,
+  FAILED,
+  NEGLIGIBLE,
+  NO_PEAK_BELOW,
+  type Point,
+  ROUNDING,
+} from './point';
+
+/**
+ * Where the series ends, as a fraction of Σ|terms|. That exceeds the sum where terms cancel: hence
+ * the 16.
+ */
+const SERIES_TAIL = NEGLIGIBLE / 16;
 
 interface Extent {
   readonly terms: number;
@@ -22,7 +36,10 @@ function extent(
   negligible: number,
 ): Extent {
   const { alpha, beta } = plan;
-  const earliest = alpha < 0.5 && point.modulus < 0.5 ? 1 : (Math.max(point.t, 1) - beta) / alpha;
+  const earliest =
+    alpha < NO_PEAK_BELOW && point.modulus < NO_PEAK_BELOW
+      ? 1
+      : (Math.max(point.t, 1) - beta) / alpha;
   let [total, previous, tail] = [0, Infinity, Infinity];
   for (let k = 0, power = 1; ; k++, power *= point.modulus) {
     const coefficient = table.at(stride * k);
@@ -37,7 +54,7 @@ function extent(
 }
 
 export function bySeries(plan: MittagLefflerPlan, point: Point): Estimate {
-  const { terms, size: total, tail } = extent(plan, plan.series, 1, point, NEGLIGIBLE / 16);
+  const { terms, size: total, tail } = extent(plan, plan.series, 1, point, SERIES_TAIL);
   if (tail > 0) return FAILED;
   const { re: x, im: y } = point.z;
   let re = 0;
