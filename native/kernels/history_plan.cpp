@@ -1,8 +1,6 @@
 #include "kernels/history_plan.h"
 
-#include <algorithm>
 #include <bit>
-#include <iterator>
 
 #include "kernels/plan_reader.h"
 
@@ -26,6 +24,7 @@ HistoryPlan::HistoryPlan(std::span<const double> values) : packed(values) {
   single = reader.integer(1, "precision") == 1;
   leads =
       reader.integer(algorithm == Algorithm::kFft && capacity > 0 ? capacity - 1 : 0, "lead count");
+  periodic = reader.integer(1, "period") == 1;
 
   const bool tree = algorithm == Algorithm::kMultipole;
   checkField(capacity >= kMinCapacity && std::has_single_bit(capacity), "capacity");
@@ -35,6 +34,9 @@ HistoryPlan::HistoryPlan(std::span<const double> values) : packed(values) {
   checkField(!single || algorithm != Algorithm::kFft || capacity >= kMinSingleFft, "capacity");
   checkField(differences > 0 || shift == 0, "shift");
   checkField(headLength >= differences + (shift == 0 ? 0 : 1), "head length");
+  // The cyclic sum reads a whole period of weights. That they repeat is taken on trust, since it
+  // bears only on the values.
+  checkField(!periodic || (taps == capacity && leads == capacity - 1), "period");
   terminalLength = tree ? kMinCapacity : capacity;
   levels = tree ? levelsFor(capacity) : 0;
 
@@ -49,8 +51,6 @@ HistoryPlan::HistoryPlan(std::span<const double> values) : packed(values) {
   terminalNodes = reader.section(levels * terminalCount * 2 * nodes);
   leadWeights = reader.section(leads);
   reader.finish();
-  periodic = taps == capacity && leads == capacity - 1 &&
-             std::equal(weights + 1, weights + taps, std::reverse_iterator(leadWeights + leads));
 }
 
 }  // namespace hpfracc

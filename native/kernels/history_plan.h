@@ -38,10 +38,10 @@ struct HistoryPlan {
   std::size_t nodes;
   bool single;
   std::size_t leads;
+  bool periodic;  // Whether the weights of all lags repeat, with the capacity as their period.
 
   std::size_t terminalLength;
   std::size_t levels;
-  bool periodic;  // Whether the weights of all lags repeat, with the capacity as their period.
 
   const double* start;
   const double* weights;

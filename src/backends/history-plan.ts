@@ -47,9 +47,14 @@ export interface HistoryHeader {
   readonly single: boolean;
   /** For `fft` alone: the weights at the lags −1, −2, …, which make the sum two-sided. */
   readonly leads?: number;
+  /**
+   * Whether w[k − taps] = w[k], with `taps` − 1 leads. It is packed as set only where that period is
+   * the capacity: a kernel can then take a cyclic sum, in half the work.
+   */
+  readonly periodic?: boolean;
 }
 
-const HEADER_LENGTH = 11;
+const HEADER_LENGTH = 12;
 
 /** Where each table starts in the packed array. All are row-major, with the shapes given. */
 export interface HistoryOffsets {
@@ -126,6 +131,7 @@ export class HistoryPlan extends SpectralPlan {
       nodes,
       Number(header.single),
       header.leads ?? 0,
+      Number(header.periodic === true && taps === capacity),
     ]);
   }
 

@@ -46,7 +46,8 @@ function work() {
     wave(41),
     wave(41).map((value, n) => 20 * n + value),
   );
-  marchaud.compute(wave(53), 1, { boundary: 'periodic' });
+  // A power of two makes the plan periodic.
+  for (const length of [53, 256]) marchaud.compute(wave(length), 1, { boundary: 'periodic' });
   h.createFractionalDerivative('caputo', 0.5).stream({ step: 1 }).push(wave(201));
   h.mittagLeffler(wave(2051), 0.6);
   for (const gamma of [1, 1.5]) h.mittagLeffler({ re: wave(35), im: 2 }, 1.3, 0.8, { gamma });

@@ -9,6 +9,7 @@
 #include <limits>
 #include <numbers>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 #include "kernels/history_sum.h"
@@ -46,7 +47,7 @@ Values randomPlan(const Case& test, std::size_t reach) {
   for (const std::size_t field :
        {static_cast<std::size_t>(test.algorithm), capacity, taps, test.differences,
         test.differences / 2, head, head, std::size_t{1}, p, static_cast<std::size_t>(test.single),
-        std::size_t{0}}) {
+        std::size_t{0}, std::size_t{0}}) {
     plan.push_back(static_cast<double>(field));
   }
   appendRandom(plan, (head + 1) * head + taps + (tree ? kMinCapacity : capacity), 1);
@@ -171,7 +172,7 @@ bool cyclesRound(std::size_t length, bool single, const KernelTable& kernels) {
   const std::size_t period = std::max(kMinSingleFft, std::bit_ceil(length));
   const auto size = static_cast<double>(period);
   const Values weights = randomValues(period, -1, 1);
-  Values packed{1, size, size, 0, 0, 0, 0, 0, 0, single ? 1.0 : 0.0, size - 1};
+  Values packed{1, size, size, 0, 0, 0, 0, 0, 0, single ? 1.0 : 0.0, size - 1, 1};
   packed.insert(packed.end(), weights.begin(), weights.end());
   packed.insert(packed.end(), weights.rbegin(), weights.rend() - 1);
   const Values input = randomValues(length, -1, 1);
@@ -188,6 +189,18 @@ bool cyclesRound(std::size_t length, bool single, const KernelTable& kernels) {
     passed &= std::abs(output[n] - sum) < (single ? 1e-3 : 1e-11);
   }
   return passed;
+}
+
+// A cyclic sum would read past the weights of such a plan.
+bool refusesPeriod(std::size_t taps, std::size_t leads) {
+  Values packed{1, 256, static_cast<double>(taps),  0, 0, 0, 0, 0,
+                0, 0,   static_cast<double>(leads), 1};
+  packed.resize(packed.size() + taps + leads);
+  try {
+    return !HistoryPlan(packed).periodic;
+  } catch (const std::invalid_argument&) {
+    return true;
+  }
 }
 
 // A stream in two uneven pieces gives what one call gives.
@@ -262,6 +275,8 @@ bool ensembleSums(std::size_t steps, const KernelTable& kernels) {
 }
 
 void runAll(Tally& tally) {
+  tally.check(refusesPeriod(255, 255) && refusesPeriod(256, 254) && !refusesPeriod(256, 255),
+              "period", 256);
   for (const KernelTable* kernels : supportedKernels()) {
     for (const std::size_t steps : {1, 33, 64, 65, 257, 1000})
       tally.check(ensembleSums(steps, *kernels), "ensemble", steps);

@@ -29,6 +29,7 @@ export function* circulant(
     capacity: capacityFor(length),
     taps: length,
     leads: length - 1,
+    periodic: true,
     differences: 0,
     shift: 0,
     startSamples: 0,
