@@ -3,6 +3,7 @@
 #include <array>
 #include <atomic>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -160,9 +161,9 @@ bool run(const Job& job, const KernelTable& kernels, const Team& team) {
   const double multiplyAdds = (panels ? kPanelPointCost : kPointCost) * static_cast<double>(count);
   const VectorMethods methods(job.plan);
   // A copy that starts at a cache line, as each panel then does.
-  const Scratch copy(job.panels.packed.size());
-  std::ranges::copy(job.panels.packed, copy.data());
-  const Panels aligned({copy.data(), job.panels.packed.size()});
+  std::optional<Scratch> room;
+  const Panels aligned =
+      panels ? job.panels.copiedTo(room.emplace(job.panels.packed.size()).data()) : job.panels;
   std::atomic<bool> resolved{true};
   team.scaledTo(multiplyAdds).share((count + run - 1) / run, [&](Tasks& tasks) {
     PointQueues queues(job, kernels, methods);

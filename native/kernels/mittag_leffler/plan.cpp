@@ -62,4 +62,13 @@ Panels::Panels(std::span<const double> values) : packed(values) {
   reader.finish();
 }
 
+Panels Panels::copiedTo(double* room) const {
+  std::ranges::copy(packed, room);
+  Panels copy = *this;
+  copy.packed = {room, packed.size()};
+  copy.octaves = room;
+  copy.coefficients = room + (coefficients - octaves);
+  return copy;
+}
+
 }  // namespace hpfracc::mittag_leffler

@@ -74,6 +74,9 @@ struct Panels {
   // Of an empty array, there are none.
   explicit Panels(std::span<const double> values);
 
+  // Copies panels that are not empty to room for `packed`, and gives a view of the copy.
+  [[nodiscard]] Panels copiedTo(double* room) const;
+
   std::span<const double> packed;
   const double* octaves = nullptr;
   const double* coefficients = nullptr;
