@@ -1,6 +1,9 @@
 // A thread for each point. The panels have a kernel of their own, which needs few registers.
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
 
 #include "cuda/kernels/jobs.h"
 #include "cuda/kernels/thread.cuh"
@@ -40,13 +43,32 @@ struct SumContour {
   }
 };
 
+// The coefficients of the panel that holds x, and where in it x lies. Zero takes the panel of NaNs.
+HPFRACC_SHARED inline const double* findPanel(const ml::Panels& panels, double x, double& u) {
+  constexpr std::uint64_t kMantissa = (std::uint64_t{1} << 52) - 1;
+  constexpr auto kLowScale =
+      static_cast<double>(1U << static_cast<unsigned>(-ml::kLowestExponent - 1));
+  const auto bits = std::bit_cast<std::uint64_t>(x);
+  const std::size_t octave = ml::octaveOf(static_cast<unsigned>(bits >> 52));
+  const double* entry = panels.octaves + 2 * octave;
+  const double fraction =
+      octave % ml::kOctaves == 0
+          ? std::abs(x) * kLowScale
+          : std::bit_cast<double>((bits & kMantissa) | std::bit_cast<std::uint64_t>(1.0)) - 1;
+  const double position = fraction * entry[1];
+  const auto panel = static_cast<std::int64_t>(position);
+  u = 2 * (position - static_cast<double>(panel)) - 1;
+  const std::int64_t index = x == 0 ? 0 : static_cast<std::int64_t>(entry[0]) + panel;
+  return panels.coefficients + static_cast<std::size_t>(index) * ml::kPanelTerms;
+}
+
 // Writes NaN for a point without a panel.
 __global__ void evaluatePanels(const ml::Panels panels, const double* __restrict__ x,
                                std::size_t count, double* __restrict__ results) {
   const std::size_t i = threadNumber();
   if (i >= count) return;
   double u = 0;
-  const double* coefficients = ml::findPanel(panels, x[i], u);
+  const double* coefficients = findPanel(panels, x[i], u);
   double value = 0;
 #pragma unroll
   for (std::size_t k = 1; k <= ml::kPanelTerms; ++k)

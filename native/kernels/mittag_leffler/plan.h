@@ -4,10 +4,7 @@
 // constructors throw std::invalid_argument unless a kernel can trust every size.
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <span>
 
 #include "kernels/complex.h"
@@ -87,24 +84,6 @@ HPFRACC_SHARED constexpr std::size_t octaveOf(unsigned top) {
   const int exponent = static_cast<int>(top & 0x7ff) - 1023 - kLowestExponent;
   return (top >> 11) * kOctaves +
          static_cast<std::size_t>(std::clamp<int>(exponent, 0, kOctaves - 1));
-}
-
-// The coefficients of the panel that holds x, and where in it x lies. Zero takes the panel of NaNs.
-HPFRACC_SHARED inline const double* findPanel(const Panels& panels, double x, double& u) {
-  constexpr std::uint64_t kMantissa = (std::uint64_t{1} << 52) - 1;
-  constexpr auto kLowScale = static_cast<double>(1U << static_cast<unsigned>(-kLowestExponent - 1));
-  const auto bits = std::bit_cast<std::uint64_t>(x);
-  const std::size_t octave = octaveOf(static_cast<unsigned>(bits >> 52));
-  const double* entry = panels.octaves + 2 * octave;
-  const double fraction =
-      octave % kOctaves == 0
-          ? std::abs(x) * kLowScale
-          : std::bit_cast<double>((bits & kMantissa) | std::bit_cast<std::uint64_t>(1.0)) - 1;
-  const double position = fraction * entry[1];
-  const auto panel = static_cast<std::int64_t>(position);
-  u = 2 * (position - static_cast<double>(panel)) - 1;
-  const std::int64_t index = x == 0 ? 0 : static_cast<std::int64_t>(entry[0]) + panel;
-  return panels.coefficients + static_cast<std::size_t>(index) * kPanelTerms;
 }
 
 }  // namespace hpfracc::mittag_leffler

@@ -17,7 +17,7 @@ constexpr auto kOctaveOf = [] {
   return octaves;
 }();
 
-// ml::findPanel and Horner's rule for a run of points, in passes whose steps overlap.
+// Finds the panels of a run of points and applies Horner's rule, in passes whose steps overlap.
 class PanelRun {
  public:
   static constexpr std::size_t kLength = 128;
