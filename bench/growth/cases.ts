@@ -79,3 +79,10 @@ export const CASES: Record<string, Case> = {
       .backward();
   }),
 };
+
+/** For the targets of `npm run bench`. They take too long for `npm run growth`. */
+export const SUITE_CASES: Record<string, Case> = {
+  'SDE of 1,024 steps, paths': ofSize(1e4, 16, (paths) =>
+    hp.solveFractionalSde({ ...ENSEMBLE, paths }),
+  ),
+};

@@ -1,14 +1,17 @@
-// child NAME SIZE: prints the seconds that a case takes, and the peak of the bytes that it adds.
+// child NAME SIZE THREADS: prints the time and the memory that a case takes.
 
 import { BackendManager } from 'hpfracc';
 
 import { peakMemory } from '../harness/peak-memory';
-import { CASES } from './cases';
+import { CASES, SUITE_CASES } from './cases';
+import type { Usage } from './measure';
 
-const [work, size] = [CASES[process.argv[2]], Number(process.argv[3])];
-BackendManager.setThreads(1);
+const work = { ...CASES, ...SUITE_CASES }[process.argv[2]];
+const [size, threads] = process.argv.slice(3).map(Number);
+BackendManager.setThreads(threads);
 work.prepare(work.size / 10)(); // Loads and compiles what the case needs.
 const call = work.prepare(size);
 const [before, start] = [process.memoryUsage.rss(), performance.now()];
 call();
-console.log(JSON.stringify([(performance.now() - start) / 1000, peakMemory() - before]));
+const [seconds, peakBytes] = [(performance.now() - start) / 1000, peakMemory()];
+console.log(JSON.stringify({ seconds, addedBytes: peakBytes - before, peakBytes } satisfies Usage));

@@ -2,12 +2,11 @@
 // Runs each kind of work at a usual size and at ten times that, each time in a new process. Fails if
 // memory passes its documented bound or, without --memory, if time grows over 30-fold.
 
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
 import { formatNumber, formatTime, printTable } from '../harness/report';
 import { CASES } from './cases';
+import { measureCase } from './measure';
 
 /** For garbage that is not yet collected, and for compiled code. */
 const SPARE_BYTES = 2 ** 26;
@@ -15,18 +14,13 @@ const SPARE_BYTES = 2 ** 26;
 /** Ten times the size may round up to sixteen times the FFT, and leave the cache. N² would give 100. */
 const MOST_GROWTH = 30;
 
-function run(name: string, size: number): [seconds: number, bytes: number] {
-  const output = execFileSync(process.execPath, [join(__dirname, 'child.js'), name, String(size)]);
-  return JSON.parse(output.toString()) as [number, number];
-}
-
 function bestSeconds(name: string, size: number): number {
-  return Math.min(...[1, 2, 3].map(() => run(name, size)[0]));
+  return Math.min(...[1, 2, 3].map(() => measureCase(name, size).seconds));
 }
 
 const { memory } = parseArgs({ options: { memory: { type: 'boolean' } } }).values;
 const rows = Object.entries(CASES).map(([name, { size, bytes }]) => {
-  const [, used] = run(name, 10 * size);
+  const used = measureCase(name, 10 * size).addedBytes;
   const [usual, tenfold] = memory
     ? [NaN, NaN]
     : [size, 10 * size].map((each) => bestSeconds(name, each));

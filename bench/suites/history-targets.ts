@@ -1,13 +1,11 @@
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-
+import { measureCase } from '../growth/measure';
 import type { Target } from '../harness/report';
 import { fastestPeer, leadOver, OURS, ourSeconds, type Result } from './history-results';
 
+/** The peak memory of one call beyond its input and result, as a fraction of the result. */
 function extraMemory(length: number, threads: number): number {
-  const script = join(__dirname, 'history-memory.js');
-  const env = { ...process.env, HPFRACC_THREADS: String(threads) };
-  return Number(execFileSync(process.execPath, [script, String(length)], { env }).toString());
+  const { addedBytes } = measureCase('derivative, samples', length, threads);
+  return Math.max(0, addedBytes / (length * Float64Array.BYTES_PER_ELEMENT) - 1);
 }
 
 /** Each figure is that of the worse of the two definitions. */

@@ -1,8 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-
 import { noiseIncrements, type OdeProblem, solveFractionalOde, solveFractionalSde } from 'hpfracc';
 
+import { measureCase } from '../growth/measure';
 import { TORCH_ADVICE } from '../harness/peers';
 import {
   best,
@@ -136,13 +134,12 @@ export const solvers: Suite = async (context) => {
   const results = [...(await ode(context, targets)), ...(await sde(context, targets))];
   await context.peers.clear();
   if (context.maxSize >= 2 ** 24) {
-    const bytes = Number(
-      execFileSync(process.execPath, [join(__dirname, 'solvers-memory.js'), '1e6']).toString(),
-    );
+    const threads = Math.max(...context.threadCounts);
+    const { peakBytes } = measureCase('SDE of 1,024 steps, paths', 1e6, threads);
     targets.push({
       work: 'SDE, 10^6 paths: peak memory over 200 MB',
-      threads: Math.max(...context.threadCounts),
-      measured: bytes / 2e8,
+      threads,
+      measured: peakBytes / 2e8,
       bound: 'at most',
       limit: 1,
     });
