@@ -18,7 +18,7 @@ import {
 } from '../../src/ml';
 import { useFolder } from '../support/folder';
 import { noise } from '../support/numbers';
-import { holds, unlessRefused } from '../support/random-tests';
+import { EFFORT, holds, SEED, unlessRefused } from '../support/random-tests';
 
 const inFolder = useFolder();
 const fixture = (name) => readFileSync(join(__dirname, '../fixtures', name), 'utf8');
@@ -215,26 +215,68 @@ describe('a table', () => {
     fc.uint8Array({ maxLength: 2 }),
   );
 
+  const DAY = 86400000;
+  const dated = Buffer.from(
+    'Title\nt,x,note\n2024-01-30 10:00,1.5,"a,b"\n2024-01-31,-2e3,é\n2024-02-13,7,\n',
+  );
+  const datesOf = ({ time }) => Array.from(time.values, (value) => time.origin + value);
+
+  test('that is intact gives its values and dates', async () => {
+    const series = await read(dated);
+    expect([...series.values]).toEqual([1.5, -2000, 7]);
+    expect(datesOf(series)).toEqual([
+      Date.UTC(2024, 0, 30, 10),
+      Date.UTC(2024, 0, 31),
+      Date.UTC(2024, 1, 13),
+    ]);
+  });
+
+  test(
+    'that is garbled gives finite values at ordered times or is refused, and often each',
+    async () => {
+      const numRuns = 200 * EFFORT;
+      let accepted = 0;
+      const property = fc.asyncProperty(garbled(dated, pieces), async (bytes) => {
+        const series = await unlessRefused(() => read(bytes));
+        if (!series) return;
+        accepted++;
+        const times = series.newestFirst ? series.time.values.toReversed() : series.time.values;
+        expect(
+          times.length === series.values.length &&
+            series.values.every(Number.isFinite) &&
+            times.every((time, i) => i === 0 || time > times[i - 1]),
+        ).toBe(true);
+      });
+      await fc.assert(property, { seed: SEED, numRuns });
+      // Damage to the title, to a note or to some digits leaves a table. Most other damage does not.
+      expect(accepted / numRuns).toBeGreaterThan(0.05);
+      expect(accepted / numRuns).toBeLessThan(0.5);
+    },
+    120000 * EFFORT,
+  );
+
   holds(
-    'that is garbled gives finite values at ordered times, or is refused',
-    200,
+    'of dates, in either order and under any title, gives back its rows',
+    100,
     [
-      garbled(
-        Buffer.from(
-          'Title\nt,x,note\n2024-01-30 10:00,1.5,"a,b"\n2024-01-31,-2e3,é\n2024-02-13,7,\n',
-        ),
-        pieces,
-      ),
+      fc.uniqueArray(fc.tuple(fc.nat(20000), fc.integer()), {
+        selector: ([day]) => day,
+        minLength: 2,
+        maxLength: 8,
+      }),
+      fc.boolean(),
+      fc.constantFrom('', 'Title\n', 'Prices\n\n'),
     ],
-    async (bytes) => {
-      const series = await unlessRefused(() => read(bytes));
-      if (!series) return;
-      const times = series.newestFirst ? series.time.values.toReversed() : series.time.values;
-      expect(
-        times.length === series.values.length &&
-          series.values.every(Number.isFinite) &&
-          times.every((time, i) => i === 0 || time > times[i - 1]),
-      ).toBe(true);
+    async (days, newestFirst, title) => {
+      const table = days
+        .map(([day, cents]) => [day * DAY, cents / 100])
+        .sort(([a], [b]) => (newestFirst ? b - a : a - b));
+      const lines = table.map(
+        ([time, value]) => `${new Date(time).toISOString().slice(0, 10)},${value}`,
+      );
+      const series = await read(`${title}t,x\n${lines.join('\n')}\n`);
+      expect(series.newestFirst).toBe(newestFirst);
+      expect(datesOf(series).map((time, row) => [time, series.values[row]])).toEqual(table);
     },
   );
 
@@ -264,9 +306,9 @@ describe('a table', () => {
         ['note', 't', 'x'],
         ...table.map(([value, note], i) => [note, number(i + 0.5), number(value)]),
       ].map((row) => row.map(cell).join(delimiter));
-      expect([...(await read(Buffer.from(lines.join(end), encoding))).values]).toEqual(
-        table.map(([value]) => value + 0),
-      );
+      const { values, time } = await read(Buffer.from(lines.join(end), encoding));
+      expect([...values]).toEqual(table.map(([value]) => value + 0));
+      expect([...time.values]).toEqual(table.map((_, i) => i + 0.5));
     },
   );
 });
