@@ -2,8 +2,8 @@ file(GLOB KERNELS CONFIGURE_DEPENDS kernels/*.cu)
 file(GLOB HOST_CODE CONFIGURE_DEPENDS addon/*.cpp runtime/*.cpp)
 # The CPU addon's readers of arguments and plans, and its background jobs.
 set(SHARED_CODE
-    addon/arguments.cpp addon/background.cpp kernels/batch.cpp kernels/ensemble_job.cpp
-    kernels/history_plan.cpp kernels/mittag_leffler/job.cpp kernels/mittag_leffler/plan.cpp
+    addon/arguments.cpp addon/background.cpp kernels/batch.cpp kernels/ensemble/job.cpp
+    kernels/history_sum/plan.cpp kernels/mittag_leffler/job.cpp kernels/mittag_leffler/plan.cpp
     runtime/scratch.cpp runtime/team.cpp runtime/thread_pool.cpp)
 list(TRANSFORM SHARED_CODE PREPEND ${PROJECT_SOURCE_DIR}/native/)
 

@@ -39,7 +39,8 @@ export {
   createRieszFisherOperator,
   type FractionalOperator,
 } from './operators/operator';
-export type { Algorithm, AsyncOptions, OperatorOptions, Options } from './operators/options';
+export type { Algorithm } from './history/even/planner';
+export type { AsyncOptions, OperatorOptions, Options } from './operators/options';
 export type { Mapped, Values } from './core/values';
 export {
   type ElementaryFunction,
@@ -102,25 +103,25 @@ export {
   type ConvergenceOptions,
   type ConvergenceStudy,
   convergenceStudy,
-} from './utilities/convergence-study';
-export { calibrateSelector, type CalibrationOptions } from './utilities/calibrate';
-export { type ErrorEstimate, estimateError } from './utilities/estimate-error';
+} from './analysis/convergence-study';
+export { calibrateSelector, type CalibrationOptions } from './diagnostics/calibrate';
+export { type ErrorEstimate, estimateError } from './analysis/estimate-error';
 export {
   type FbmOptions,
   fractionalBrownianMotion,
   noiseIncrements,
   type NoiseOptions,
-} from './signal/noise';
-export type { Noise } from './signal/noise-processes';
+} from './noise/samples';
+export type { Noise } from './noise/processes';
 export type { AsyncControl, Formula, Params } from './solvers/arguments';
 export { solveFractionalOde, solveFractionalOdeAsync } from './solvers/ode';
 export type * from './solvers/ode/types';
 export { solveFractionalSde, solveFractionalSdeAsync } from './solvers/sde';
 export type * from './solvers/sde/types';
 export type { KernelEvent } from './backends/events';
-export { version } from './core/package';
-export { linspace } from './utilities/linspace';
-export { getLogger, type Logger, type LoggingOptions, setupLogging } from './utilities/logging';
+export { version } from './host/package';
+export { linspace } from './core/linspace';
+export { getLogger, type Logger, type LoggingOptions, setupLogging } from './diagnostics/logging';
 export {
   type MemoryReport,
   memoryUsageDecorator,
@@ -129,9 +130,9 @@ export {
   timingDecorator,
   type TimingReport,
   type TimingStatistics,
-} from './utilities/monitoring';
+} from './diagnostics/monitoring';
 export {
   validateFractionalOrder,
   validateFunction,
   validateTensorInput,
-} from './utilities/validate';
+} from './diagnostics/validate';

@@ -6,12 +6,19 @@ import { ROOT } from './support/process';
 /** As in docs/development.md. Each may import those before it. */
 const LAYERS = [
   'core',
+  'host',
+  'numerics',
+  'kernels',
   'backends',
   'special',
+  'history',
   'operators',
   'signal',
+  'noise',
+  'expressions',
   'solvers',
-  'utilities',
+  'analysis',
+  'diagnostics',
   'index.ts',
 ];
 
@@ -64,4 +71,15 @@ test('no module imports itself by way of others', () => {
   };
   for (const file of files) visit(file, []);
   expect(cycles).toEqual([]);
+});
+
+test('the backends know no kernel by name, but where the selector is asked about a workload', () => {
+  const named = [...imports].filter(
+    ([from, all]) =>
+      from.startsWith('backends/') && all.some((to) => /^kernels\/(?!fft)[^/]+\//.test(to)),
+  );
+  expect(named.map(([from]) => from).sort()).toEqual([
+    'backends/manager.ts',
+    'backends/selector/workload.ts',
+  ]);
 });

@@ -1,8 +1,8 @@
 import { BackendManager, optimizedGrunwaldLetnikov } from 'hpfracc';
 
 import { loadAddon } from '../../src/backends/native/addon';
-import { planAtOnce } from '../../src/operators/history/planner';
-import { grunwald } from '../../src/operators/schemes/grunwald';
+import { planAtOnce } from '../../src/history/even/planner';
+import { grunwald } from '../../src/history/schemes/grunwald';
 import { JIT_SECONDS, local, pairedRatio, race } from '../harness/race';
 import { formatNumber, formatTime, printTable, type Suite, type Target } from '../harness/report';
 
@@ -20,8 +20,9 @@ export const shortCall: Suite = async () => {
   );
   const { packed } = planAtOnce({ build: grunwald, parameters: [0.5] }, 'auto', LENGTH);
   const f = new Float64Array(LENGTH).map((_, i) => Math.sin(i));
+  const { historySum } = addon as unknown as { historySum: (...all: unknown[]) => boolean };
   const bare = (to: Float64Array): Float64Array => {
-    addon.historySum(packed, f, to, LENGTH, 1, 10, undefined, false, false, instructionSet, 1);
+    historySum(packed, f, to, LENGTH, 1, 10, undefined, false, false, instructionSet, 1);
     return to;
   };
   const [out, bareOut] = [new Float64Array(LENGTH), new Float64Array(LENGTH)];

@@ -1,4 +1,4 @@
-// The CUDA addon's entry points. src/backends/gpu/addon.ts declares them for TypeScript.
+// The CUDA addon's entry points. src/kernels describes each kernel for TypeScript.
 
 #include <napi.h>
 
@@ -7,7 +7,6 @@
 #include <memory>
 
 #include "addon/entry.h"
-#include "addon/jobs.h"
 #include "cuda/kernels/jobs.h"
 
 #ifdef HPFRACC_STAND_IN
@@ -20,14 +19,6 @@ namespace {
 // Async jobs that run at once, each on a stream of its own, so that copies overlap with kernels.
 constexpr std::size_t kConcurrentJobs = 3;
 
-SumJob readSumJob(Arguments& arguments) {
-  return {.plan = HistoryPlan(arguments.doubles("plan")),
-          .batch = readBatch(arguments),
-          .scale = arguments.number("scale"),
-          .backwards = arguments.boolean("backwards"),
-          .key = arguments.integer("key", 0, kMaxExactInteger)};
-}
-
 template <auto Run, class Job>
 bool runJob(const Job& job, const Team& team) {
   const std::shared_ptr<Device> device = Device::shared();
@@ -37,18 +28,18 @@ bool runJob(const Job& job, const Team& team) {
   return result;
 }
 
-template <auto Read, auto Run>
+template <class Job, auto Run>
 Napi::Value runNow(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto job = Read(arguments);
+  const auto job = Job::read(arguments);
   job.check();
   return Napi::Boolean::New(info.Env(), runJob<Run>(job, {}));
 }
 
-template <auto Read, auto Run>
+template <class Job, auto Run>
 Napi::Value start(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto job = Read(arguments);
+  const auto job = Job::read(arguments);
   job.check();
   const auto work = [job](const Team& team) { return runJob<Run>(job, team); };
   return Napi::Number::New(
@@ -70,10 +61,9 @@ Napi::Value newKey(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), static_cast<double>(next++));
 }
 
-template <auto Read, auto Run>
-void exportKernel(Napi::Object exports, const char* name, const char* startName) {
-  exportFunction<runNow<Read, Run>>(exports, name);
-  exportFunction<start<Read, Run>>(exports, startName);
+template <class Job, auto Run>
+void exportJob(Napi::Object exports, const char* name) {
+  exportKernel<runNow<Job, Run>, start<Job, Run>>(exports, name);
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
@@ -81,10 +71,10 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   env.AddCleanupHook([device = Device::shared()] {});
   Background::install(env);
   exports.Set("interface", kInterface);
-  exportKernel<readSumJob, historySum>(exports, "historySum", "startHistorySum");
-  exportKernel<readBatch, hartley>(exports, "hartley", "startHartley");
-  exportKernel<readMittagLefflerJob, mittagLeffler>(exports, "mittagLeffler", "startMittagLeffler");
-  exportKernel<readEnsembleJob, ensemble>(exports, "ensemble", "startEnsemble");
+  exportJob<SumJob, historySum>(exports, "historySum");
+  exportJob<Batch, hartley>(exports, "hartley");
+  exportJob<mittag_leffler::Job, mittagLeffler>(exports, "mittagLeffler");
+  exportJob<EnsembleJob, ensemble>(exports, "ensemble");
   exportFunction<cancel>(exports, "cancel");
   exportFunction<inspect>(exports, "inspect");
   exportFunction<newKey>(exports, "newKey");

@@ -7,13 +7,21 @@
 
 #include "cuda/runtime/session.h"
 #include "kernels/batch.h"
-#include "kernels/ensemble_job.h"
-#include "kernels/history_plan.h"
+#include "kernels/ensemble/job.h"
+#include "kernels/history_sum/plan.h"
 #include "kernels/mittag_leffler/job.h"
 
 namespace hpfracc::gpu {
 
 struct SumJob {
+  static SumJob read(auto& arguments) {
+    return {.plan = HistoryPlan(arguments.doubles("plan")),
+            .batch = Batch::read(arguments),
+            .scale = arguments.number("scale"),
+            .backwards = arguments.boolean("backwards"),
+            .key = arguments.integer("key", 0, kMaxExactInteger)};
+  }
+
   HistoryPlan plan;
   Batch batch;
   double scale;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The random numbers of src/backends/js/philox.ts.
+// The random numbers of src/numerics/philox.ts.
 
 #include <cuda_runtime.h>
 

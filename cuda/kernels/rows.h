@@ -4,7 +4,7 @@
 
 #include "cuda/runtime/session.h"
 #include "kernels/batch.h"
-#include "kernels/history_plan.h"
+#include "kernels/history_sum/plan.h"
 
 namespace hpfracc::gpu {
 

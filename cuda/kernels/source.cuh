@@ -4,7 +4,7 @@
 
 #include "cuda/kernels/thread.cuh"
 #include "cuda/runtime/session.h"
-#include "kernels/series.h"
+#include "kernels/history_sum/series.h"
 
 namespace hpfracc::gpu {
 

@@ -1,9 +1,13 @@
-// The addon's entry points. src/backends/native/addon.ts declares them for TypeScript.
+// The addon's entry points. src/kernels describes each kernel for TypeScript.
 
 #include <napi.h>
 
 #include "addon/entry.h"
-#include "addon/jobs.h"
+#include "kernels/explicit_ode/job.h"
+#include "kernels/exponential_sum/job.h"
+#include "kernels/hartley/job.h"
+#include "kernels/history_sum/job.h"
+#include "kernels/mittag_leffler/job.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 
@@ -17,17 +21,16 @@ const KernelTable& readInstructionSet(Arguments& arguments) {
 
 std::size_t readThreads(Arguments& arguments) { return arguments.integer("threads", 1, 1024); }
 
-// For a job that one kernel of the table does alone.
-template <auto Kernel, class Job>
-bool runWhole(const Job& job, const KernelTable& kernels, const Team& team) {
-  return (kernels.*Kernel)(job, team);
+template <class Job>
+auto runWhole(const Job& job, const KernelTable& kernels, const Team& team) {
+  return kernels.run(job, team);
 }
 
 // The arguments are those of the job, the instruction set and the threads.
-template <auto Read, auto Run>
+template <class Job, auto Run>
 Napi::Value runNow(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto job = Read(arguments);
+  const auto job = Job::read(arguments);
   job.check();
   const KernelTable& kernels = readInstructionSet(arguments);
   const Team team = Background::of(info.Env()).team(readThreads(arguments));
@@ -35,10 +38,10 @@ Napi::Value runNow(const Napi::CallbackInfo& info) {
 }
 
 // As runNow, and then a callback.
-template <auto Read, auto Run>
+template <class Job, auto Run>
 Napi::Value start(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto job = Read(arguments);
+  const auto job = Job::read(arguments);
   job.check();
   const KernelTable& kernels = readInstructionSet(arguments);
   const std::size_t threads = readThreads(arguments);
@@ -54,11 +57,15 @@ Napi::Value prepareFresh(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
-template <auto Read, auto Run>
-void exportKernel(Napi::Object exports, const char* name, const char* startName) {
-  exportFunction<runNow<Read, Run>>(exports, name);
-  exportFunction<start<Read, Run>>(exports, startName);
+template <class Job, auto Run>
+void exportJob(Napi::Object exports) {
+  exportKernel<runNow<Job, Run>, start<Job, Run>>(exports, Job::kName);
 }
+
+template <class... Jobs>
+struct Whole {
+  static void exportAll(Napi::Object exports) { (exportJob<Jobs, runWhole<Jobs>>(exports), ...); }
+};
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Background::install(env);
@@ -66,21 +73,14 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   for (const KernelTable* table : supportedKernels()) names.Set(names.Length(), table->name);
   exports.Set("interface", kInterface);
   exports.Set("instructionSets", names);
-  exportKernel<readHistoryJob, historySum>(exports, "historySum", "startHistorySum");
-  exportKernel<readMittagLefflerJob, mittag_leffler::run>(exports, "mittagLeffler",
-                                                          "startMittagLeffler");
-  exportKernel<readExponentialJob, exponentialSum>(exports, "exponentialSum",
-                                                   "startExponentialSum");
-  exportKernel<readEnsembleJob, runWhole<&KernelTable::ensemble, EnsembleJob>>(exports, "ensemble",
-                                                                               "startEnsemble");
-  exportKernel<readProductJob, runWhole<&KernelTable::product, ProductJob>>(exports, "product",
-                                                                            "startProduct");
-  exportKernel<readMapJob, runWhole<&KernelTable::map, MapJob>>(exports, "map", "startMap");
-  exportKernel<readChebyshevJob, runWhole<&KernelTable::chebyshev, ChebyshevJob>>(
-      exports, "chebyshev", "startChebyshev");
-  exportKernel<readExplicitOdeJob, explicitOde>(exports, "explicitOde", "startExplicitOde");
-  exportKernel<readHartleyJob, hartleyTransform>(exports, "hartley", "startHartley");
-  exportFunction<runNow<readStreamJob, resumeSum>>(exports, "resumeSum");
+  VectorJobs<Whole>::exportAll(exports);
+  // These call on parts of the table from plain code of their own.
+  exportJob<HistoryJob, historySum>(exports);
+  exportJob<StreamJob, resumeSum>(exports);
+  exportJob<ExponentialJob, exponentialSum>(exports);
+  exportJob<HartleyJob, hartleyTransform>(exports);
+  exportJob<mittag_leffler::Job, mittag_leffler::run>(exports);
+  exportJob<ExplicitOdeJob, explicitOde>(exports);
   exportFunction<cancel>(exports, "cancel");
   exportFunction<prepareFresh>(exports, "prepareFresh");
   return exports;

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <string>
 
 #include "addon/arguments.h"
 #include "addon/background.h"
@@ -13,7 +14,7 @@
 namespace hpfracc {
 
 // Changes whenever an entry point or a plan format does, so that a stale binary is never used.
-inline constexpr const char* kInterface = "hpfracc-6";
+inline constexpr const char* kInterface = "hpfracc-7";
 
 // No C++ exception may reach Node.
 template <Napi::Value (*Entry)(const Napi::CallbackInfo&)>
@@ -28,6 +29,15 @@ Napi::Value guarded(const Napi::CallbackInfo& info) {
 template <Napi::Value (*Entry)(const Napi::CallbackInfo&)>
 void exportFunction(Napi::Object exports, const char* name) {
   exports.Set(name, Napi::Function::New<guarded<Entry>>(exports.Env()));
+}
+
+// As `name`, which runs a job, and `startName`, which starts one in the background.
+template <auto RunNow, auto Start>
+void exportKernel(Napi::Object exports, const char* name) {
+  std::string startName = std::string("start") + name;
+  startName[5] = static_cast<char>(startName[5] - 'a' + 'A');
+  exportFunction<RunNow>(exports, name);
+  exportFunction<Start>(exports, startName.c_str());
 }
 
 inline Napi::Value cancel(const Napi::CallbackInfo& info) {

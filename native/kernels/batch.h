@@ -4,16 +4,22 @@
 #include <span>
 
 #include "kernels/kernel_table.h"
+#include "runtime/checks.h"
 #include "runtime/function_ref.h"
 #include "runtime/team.h"
 
 namespace hpfracc {
 
-inline constexpr std::size_t kMaxLength = std::size_t{1} << 28;
-
 // The series along the middle axis of a row-major array of shape [any, length, stride], and an
 // array of that shape for their results.
 struct Batch {
+  static Batch read(auto& arguments) {
+    return {.input = arguments.doubles("input"),
+            .output = arguments.doubles("output"),
+            .length = arguments.integer("length", 1, kMaxLength),
+            .stride = arguments.integer("stride", 1, kMaxLength)};
+  }
+
   std::span<const double> input;
   std::span<double> output;
   std::size_t length;

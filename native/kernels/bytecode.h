@@ -13,7 +13,7 @@
 
 namespace hpfracc {
 
-// src/backends/bytecode.ts defines the operations and the packed form.
+// src/kernels/bytecode/program.ts defines the operations and the packed form.
 enum class Operation : std::uint8_t {
   kAdd,
   kSubtract,

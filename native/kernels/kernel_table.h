@@ -3,14 +3,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <tuple>
 
-#include "kernels/ensemble_job.h"
-#include "kernels/exponential_plan.h"
-#include "kernels/hartley_plan.h"
-#include "kernels/history_plan.h"
+#include "kernels/exponential_sum/plan.h"
+#include "kernels/hartley/plan.h"
+#include "kernels/history_sum/plan.h"
+#include "kernels/history_sum/series.h"
+#include "kernels/list.h"
 #include "kernels/mittag_leffler/plan.h"
-#include "kernels/series.h"
-#include "kernels/tensor_jobs.h"
 #include "runtime/team.h"
 
 namespace hpfracc {
@@ -31,6 +31,14 @@ struct SumKernels {
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
 };
 
+template <class Job>
+struct VectorKernel {
+  bool (*run)(const Job&, const Team&);
+};
+
+template <class... Jobs>
+using VectorKernels = std::tuple<VectorKernel<Jobs>...>;
+
 // The kernels compiled for one instruction set.
 struct KernelTable {
   const char* name;
@@ -38,12 +46,12 @@ struct KernelTable {
   const SumKernels* singleSums;
   bool (*resumeSum)(const Series&, std::size_t begin, std::uint64_t leaf, double* tree);
 
-  // Returns whether every path stayed finite.
-  bool (*ensemble)(const EnsembleJob&, const Team&);
+  VectorJobs<VectorKernels> vectorKernels;
 
-  bool (*product)(const ProductJob&, const Team&);
-  bool (*map)(const MapJob&, const Team&);
-  bool (*chebyshev)(const ChebyshevJob&, const Team&);
+  template <class Job>
+  [[nodiscard]] auto run(const Job& job, const Team& team) const {
+    return std::get<VectorKernel<Job>>(vectorKernels).run(job, team);
+  }
 
   void (*exponentialSum)(const ExponentialPlan&, const Cells&, const Team&);
 

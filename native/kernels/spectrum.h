@@ -10,6 +10,11 @@ namespace hpfracc {
 
 // The transformed weights of a plan, which the caller keeps. They are computed first if `fill`.
 struct Spectrum {
+  static Spectrum read(auto& arguments) {
+    return {.values = arguments.optionalDoubles("spectrum"),
+            .fill = arguments.boolean("fillSpectrum")};
+  }
+
   std::span<double> values;
   bool fill;
 

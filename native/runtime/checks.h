@@ -9,6 +9,9 @@
 
 namespace hpfracc {
 
+// Values in an array.
+inline constexpr std::size_t kMaxLength = std::size_t{1} << 28;
+
 // A failure that reaches JS with this code.
 struct CodedError : std::runtime_error {
   CodedError(const char* errorCode, const std::string& message)

@@ -18,10 +18,10 @@
 #include <type_traits>
 #include <utility>
 
-#include "kernels/history_plan.h"
+#include "kernels/history_sum/plan.h"
+#include "kernels/history_sum/series.h"
 #include "kernels/kernel_table.h"
 #include "kernels/roots.h"
-#include "kernels/series.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 #include "runtime/team.h"

@@ -1,16 +1,16 @@
 import { failure } from '../core/errors';
 import { type Backend, BACKENDS } from '../core/settings';
+import type { Kernels } from '../kernels/kernels';
 import { kernelChannel, observed } from './events';
 import { loadGpuAddon } from './gpu/addon';
-import { GpuKernels } from './gpu/kernels';
-import { jsKernels } from './js/kernels';
-import type { Kernels } from './kernels';
+import { gpuKernels } from './gpu/kernels';
+import { jsKernels } from './js';
 import { loadAddon } from './native/addon';
-import { NativeKernels } from './native/kernels';
+import { nativeKernels } from './native/kernels';
 
 function loadNative(): Kernels | string {
   const addon = loadAddon();
-  if (typeof addon !== 'string') return new NativeKernels(addon);
+  if (typeof addon !== 'string') return nativeKernels(addon);
   return (
     `the addon did not load (${addon}). Install a C++20 compiler and run ` +
     '"npm rebuild hpfracc" with install scripts allowed; keep it installed beside a bundle'
@@ -21,7 +21,7 @@ function loadGpu(): Kernels | string {
   const addon = loadGpuAddon();
   if (typeof addon === 'string') return addon;
   const native = findBackend('native');
-  return new GpuKernels(addon, typeof native === 'string' ? jsKernels : native);
+  return gpuKernels(addon, typeof native === 'string' ? jsKernels : native);
 }
 
 /** In the order of BACKENDS. Each is loaded when it is first asked for. */

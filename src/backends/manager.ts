@@ -1,10 +1,17 @@
 import { readChoice, unexpected } from '../core/errors';
-import { BACKEND_TYPES, BACKENDS, readThreads, settings } from '../core/settings';
-import type { Backend, BackendType, InstructionSet } from '../core/settings';
+import {
+  type Backend,
+  BACKEND_TYPES,
+  BACKENDS,
+  type BackendType,
+  type InstructionSet,
+  readThreads,
+  settings,
+} from '../core/settings';
+import { historyWork } from '../kernels/history-sum';
 import { findBackend, requireBackend } from './devices';
 import { currentSelector, likelyBackend, replaceSelector, selectKernels } from './select';
 import { IntelligentBackendSelector } from './selector/selector';
-import { historyWork } from './selector/job-sizes';
 
 const LARGE_CALL = historyWork('multipole', false, 0, 2 ** 20, 2 ** 20);
 

@@ -1,9 +1,10 @@
 import { planCache } from '../core/cache';
 import { type Backend, BACKENDS, type BackendType, settings } from '../core/settings';
+import type { Kernels } from '../kernels/kernels';
+import type { Work } from '../kernels/work';
 import { requireBackend } from './devices';
-import { cpuOnly, type Kernels } from './kernels';
+import { noKernel } from './missing-kernel';
 import { IntelligentBackendSelector } from './selector/selector';
-import type { Work } from './work';
 
 let selector: IntelligentBackendSelector | undefined;
 
@@ -30,7 +31,7 @@ export function selectKernels(requested: BackendType | undefined): Kernels {
 /** As `selectKernels`, for `what` the GPU has no kernel for. */
 export function selectCpuKernels(requested: BackendType | undefined, what: string): Kernels {
   const kernels = selectKernels(requested);
-  if (kernels.name === 'gpu') throw cpuOnly(what);
+  if (kernels.name === 'gpu') throw noKernel('gpu', what);
   return kernels;
 }
 

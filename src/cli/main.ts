@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 
-import { version } from '../core/package';
+import { version } from '../host/package';
 import { addBench } from './commands/bench';
 import { addInfo } from './commands/info';
 import { addSimulate } from './commands/simulate';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 
 import { failure } from '../core/errors';
-import { Draft } from '../core/files';
+import { Draft } from '../host/files';
 import { loadRenderer, wantsSvg } from '../plot/render';
 import type { PlotSpec } from '../plot/spec';
 import { atExit } from './exit';

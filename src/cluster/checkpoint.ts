@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 
 import { describe, failure } from '../core/errors';
-import { checksumOf } from '../core/stored';
+import { checksumOf } from '../host/stored';
 import type { Campaign, Cut, Proposal } from './campaign';
 import {
   damaged,

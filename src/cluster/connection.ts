@@ -5,7 +5,7 @@ import type { Redis, RedisOptions } from 'ioredis';
 
 import { failure, throwIfAborted } from '../core/errors';
 import { readRecord } from '../core/options';
-import { loadPeers } from '../core/peers';
+import { loadPeers } from '../host/peers';
 import { readName } from './protocol';
 
 export interface ConnectionOptions {

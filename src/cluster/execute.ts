@@ -1,13 +1,13 @@
 // What a worker does with a job. A job is data from elsewhere, and is checked like any input.
 
 import { likelyBackend, selectKernels } from '../backends/select';
-import { pathWork } from '../backends/selector/job-sizes';
 import { isBackendFault } from '../backends/selector/health';
 import { describe, failure, kindOf, readChoice, unexpected } from '../core/errors';
 import { MAX_SWEEP_SETS } from '../core/limits';
 import { readFlag, readRecord, readWhole } from '../core/options';
 import type { BackendType } from '../core/settings';
 import { runInSlices } from '../core/steps';
+import { pathWork } from '../kernels/ensemble';
 import { solveFractionalOdeAsync } from '../solvers/ode';
 import { isOdeError } from '../solvers/ode/outcome';
 import { readOde } from '../solvers/ode/problem';

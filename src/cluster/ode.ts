@@ -1,6 +1,6 @@
-import { sampleCount } from '../backends/ensemble-job';
 import { checkSize } from '../core/limits';
 import type { Steps } from '../core/steps';
+import { sampleCount } from '../kernels/ensemble/job';
 import { readOde } from '../solvers/ode/problem';
 import type { OdeSolution } from '../solvers/ode/types';
 import { type Campaign, errorOf, type Proposal, USUAL_JOBS } from './campaign';

@@ -1,11 +1,11 @@
-import { mergeStatistics, PATH_BLOCK, sampleCount } from '../backends/ensemble-job';
 import { failure } from '../core/errors';
 import { checkSize } from '../core/limits';
 import { allocate } from '../core/memory';
 import { readSeed, readWhole } from '../core/options';
 import { readBackend } from '../core/settings';
 import type { Steps } from '../core/steps';
-import { readFirstPath } from '../signal/noise';
+import { mergeStatistics, PATH_BLOCK, sampleCount } from '../kernels/ensemble/job';
+import { readFirstPath } from '../noise/samples';
 import { type Ensemble, summarise } from '../solvers/sde/ensemble';
 import { readSde, type Sde } from '../solvers/sde/problem';
 import type { SdeSolution } from '../solvers/sde/types';

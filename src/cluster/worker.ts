@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { readFunction, readWhole } from '../core/options';
-import { getLogger } from '../utilities/logging';
+import { getLogger } from '../diagnostics/logging';
 import {
   clusterError,
   connect,

@@ -167,3 +167,9 @@ export function checkFinite(
     throw unexpected('NON_FINITE', elementName(array, i), 'a finite number', values[i], advice);
   }
 }
+
+export function allFinite(values: Float64Array): boolean {
+  let faults = 0;
+  for (let i = 0; i < values.length; i++) faults += values[i] * 0;
+  return faults === 0;
+}

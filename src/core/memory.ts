@@ -45,3 +45,6 @@ export function joinArrays(parts: readonly ArrayLike<number>[]): Float64Array {
   }
   return joined;
 }
+
+/** Values in a huge page: a shorter array cannot hold one. */
+export const HUGE_PAGE_LENGTH = 2 ** 18;

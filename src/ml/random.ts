@@ -1,5 +1,5 @@
-import { normalPair, philox } from '../backends/js/philox';
 import { readFlag, readRecord, readSeed } from '../core/options';
+import { normalPair, philox } from '../numerics/philox';
 import { readShape } from './autograd/arguments';
 import { sizeOf } from './autograd/broadcast';
 import { Node } from './autograd/node';

@@ -1,6 +1,5 @@
 import { isFloat64Array, isTypedArray } from 'node:util/types';
 
-import type { Kernels } from '../backends/kernels';
 import { selectKernels } from '../backends/select';
 import {
   checkFinite,
@@ -14,17 +13,19 @@ import { type GridAxis, pointsOf } from '../core/grid';
 import { mayOverlap } from '../core/memory';
 import { settings } from '../core/settings';
 import { inPieces, runInSlices, runToEnd, type Steps } from '../core/steps';
-import type { Problem, RealFunction, Recipe } from './definition';
-import { planAtOnce } from './history/planner';
-import { historyJob, historySum, NonFiniteResult, precisionFor } from './history/sum';
+import { planAtOnce } from '../history/even/planner';
+import { historyJob, NonFiniteResult, precisionFor } from '../history/even/sum';
+import type { Recipe } from '../history/scheme';
+import type { Kernels } from '../kernels/kernels';
+import type { Problem, RealFunction } from './definition';
 import { type Operand, readOperand, sample } from './input';
 import type { CallOptions } from './options';
 
 /** An operator with its order and options settled. */
-export interface Operation {
+export interface Calculation {
   readonly alpha: number;
   readonly options: CallOptions;
-  /** Set where it is no more than one history sum, which a sync call runs with least ado. */
+  /** Set where `apply` is no more than one history sum, which a sync call can run with less ado. */
   plainSum?(grid: GridAxis, length: number): Recipe | undefined;
   /** Gives a new array. It must hold no infinity but those that `atTerminal` asks for. */
   apply(problem: Problem, input: Float64Array): Steps<Float64Array>;
@@ -42,39 +43,22 @@ export class Call {
 
   /** `name` is what errors call f. */
   constructor(
-    private readonly operation: Operation,
+    private readonly calculation: Calculation,
     f: unknown,
     x: unknown,
     name: string = 'f',
   ) {
-    const { options } = operation;
+    const { options } = calculation;
     const single = options.precision === undefined && settings().precision === 32;
     this.options = single ? { ...options, precision: 32 } : options;
     this.operand = readOperand(name, f, x, options);
-    this.recipe = operation.plainSum?.(this.operand.grids[0], this.operand.length);
+    this.recipe = calculation.plainSum?.(this.operand.grids[0], this.operand.length);
     this.out = options.out && checkOut(options.out, this.operand);
     this.kernels = selectKernels(options.backend);
   }
 
   run(): FloatArray | NdArray<FloatArray> {
-    const { operand, kernels, out, recipe } = this;
-    const { source, length, size } = operand;
-    if (recipe === undefined || typeof source === 'function')
-      return this.deliver(runToEnd(this.start(false)));
-    const input = isFloat64Array(source.values)
-      ? source.values
-      : copyValues(source, kernels.allocate(size));
-    const { algorithm } = this.options;
-    const precision = precisionFor(this.options.precision, operand, input);
-    const plan = planAtOnce(recipe, algorithm, length, precision);
-    // In place, the samples must outlive an error, so the result is moved there only when whole.
-    const output =
-      out && isFloat64Array(out) && !mayOverlap(out, input) ? out : kernels.allocate(size);
-    if (kernels.historySum.run(historyJob(plan, recipe.scale, operand, input, output)))
-      return this.deliver(output);
-    if (!plan.header.single) throw this.explainNonFinite(input, output);
-    const wide = { ...operand, kernels, options: { ...this.options, precision: 64 as const } };
-    return this.deliver(runToEnd(this.checked(input, historySum(recipe, wide, input))));
+    return this.deliver(this.sumAtOnce() ?? runToEnd(this.start(false)));
   }
 
   /** Works on a copy of the input, taken at once, and touches `out` only when it has succeeded. */
@@ -86,10 +70,30 @@ export class Call {
     return this.deliver(result);
   }
 
+  /**
+   * The fast path, which spares a short call the generators and a copy into `out`. Undefined where it
+   * does not apply or meets trouble: the general path then deals with that.
+   */
+  private sumAtOnce(): Float64Array | undefined {
+    const { operand, kernels, out, recipe, options } = this;
+    const { source, length, size } = operand;
+    if (recipe === undefined || typeof source === 'function') return undefined;
+    const input = isFloat64Array(source.values)
+      ? source.values
+      : copyValues(source, kernels.allocate(size));
+    const precision = precisionFor(options.precision, operand, input);
+    const plan = planAtOnce(recipe, options.algorithm, length, precision);
+    // In place, the samples must outlive an error, so the result is moved there only when whole.
+    const output =
+      out && isFloat64Array(out) && !mayOverlap(out, input) ? out : kernels.allocate(size);
+    const job = historyJob(plan, recipe.scale, operand, input, output);
+    return kernels.historySum.run(job) ? output : undefined;
+  }
+
   /** Reads the caller's arrays at once, and leaves the work to the steps. */
   private start(copy: boolean): Steps<Float64Array> {
     const {
-      operation: { alpha, ofFunction },
+      calculation: { alpha, ofFunction },
       options,
       kernels,
     } = this;
@@ -116,11 +120,7 @@ export class Call {
     f: RealFunction | undefined,
   ): Steps<Float64Array> {
     if (f) yield* sample(f, input);
-    const { recipe, operation } = this;
-    return yield* this.checked(
-      input,
-      recipe ? historySum(recipe, problem, input) : operation.apply(problem, input),
-    );
+    return yield* this.checked(input, this.calculation.apply(problem, input));
   }
 
   private *checked(
@@ -128,7 +128,7 @@ export class Call {
     steps: Steps<Float64Array>,
   ): Steps<Float64Array> {
     try {
-      if (this.recipe) return yield* steps;
+      if (this.recipe) return yield* steps; // The kernel checks its own results.
       if (input) yield* requireFinite(input);
       const result = yield* steps;
       if (this.options.atTerminal !== 'limit') yield* requireFinite(result);

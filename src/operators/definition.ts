@@ -1,18 +1,11 @@
-import type { Kernels } from '../backends/kernels';
 import type { GridAxis } from '../core/grid';
 import type { Layout } from '../core/layout';
 import type { Steps } from '../core/steps';
-import type { HistoryScheme } from './history/scheme';
+import type { Recipe } from '../history/scheme';
+import type { Kernels } from '../kernels/kernels';
 import type { CallOptions, OptionName } from './options';
 
 export type RealFunction = (t: number) => number;
-
-/** A weighted history sum. Its plan is cached by `build` and the parameters. */
-export interface Recipe {
-  readonly build: (...parameters: number[]) => HistoryScheme;
-  readonly parameters: readonly number[];
-  readonly scale: number;
-}
 
 /** What an operator is applied to, but for the values. */
 export interface Problem extends Layout {
@@ -27,7 +20,7 @@ export interface Problem extends Layout {
 }
 
 /** Gives a new array, and leaves the input as it is. */
-export type Program = (problem: Problem, input: Float64Array) => Steps<Float64Array>;
+export type Procedure = (problem: Problem, input: Float64Array) => Steps<Float64Array>;
 
 /** One discretisation of a definition, with its terminal on the left if it has one. */
 export interface Scheme {
@@ -38,9 +31,9 @@ export interface Scheme {
   /** Set if on an even grid it is one causal history sum, which can also be streamed. */
   readonly sum?: (alpha: number, step: number, options: CallOptions) => Recipe;
   /** Any other way on an even grid. */
-  readonly even?: Program;
-  readonly uneven?: Program;
-  readonly periodic?: Program;
+  readonly even?: Procedure;
+  readonly uneven?: Procedure;
+  readonly periodic?: Procedure;
   /** Set if it samples the function f by itself, and then gives results at any points. */
   readonly ofFunction?: (
     alpha: number,

@@ -1,5 +1,5 @@
 import { checkFinite, elementName, flatValues } from '../core/arrays';
-import * as dd from '../core/double-double';
+import * as dd from '../numerics/double-double';
 import { unexpected } from '../core/errors';
 import { readNumber } from '../core/options';
 import { type Order, readOrder } from '../core/order';
@@ -15,7 +15,7 @@ export type ElementaryFunction =
 const KINDS = ['power', 'exp', 'sin', 'cos'];
 
 /** The Riemann–Liouville derivative of this order, of the terms of f from t^lowest on. */
-interface Operation {
+interface Differintegral {
   readonly order: number;
   readonly lowest: number;
 }
@@ -26,7 +26,7 @@ function timesPower(factor: number, t: number, { hi, lo }: dd.Wide): number {
   return factor * t ** hi * (t > 0 ? 1 + lo * Math.log(t) : 1);
 }
 
-function ofPower(power: number, { order, lowest }: Operation, t: Float64Array): Float64Array {
+function ofPower(power: number, { order, lowest }: Differintegral, t: Float64Array): Float64Array {
   if (Number.isInteger(power) && power >= 0 && power < lowest) return t.map(() => 0);
   if (!(power > lowest - 1)) {
     const expected = `a power above ${lowest - 1}${lowest > 0 ? ', or a whole one from 0 up' : ''}`;
@@ -41,7 +41,7 @@ function ofPower(power: number, { order, lowest }: Operation, t: Float64Array): 
 function ofTaylorSeries(
   kind: string,
   rate: number,
-  { order, lowest }: Operation,
+  { order, lowest }: Differintegral,
   t: Float64Array,
 ): Float64Array {
   const stride = kind === 'exp' ? 1 : 2;
@@ -56,7 +56,7 @@ function ofTaylorSeries(
   );
 }
 
-function apply<T extends Values>(f: unknown, t: T, operation: Operation): Mapped<T> {
+function apply<T extends Values>(f: unknown, t: T, differintegral: Differintegral): Mapped<T> {
   const entries = typeof f === 'object' && f !== null ? Object.entries(f) : [];
   if (entries.length !== 1 || !KINDS.includes(entries[0][0])) {
     throw unexpected('INVALID_TYPE', 'f', 'one of { power }, { exp }, { sin } and { cos }', f);
@@ -71,8 +71,8 @@ function apply<T extends Values>(f: unknown, t: T, operation: Operation): Mapped
   }
   const result =
     kind === 'power'
-      ? ofPower(value, operation, points)
-      : ofTaylorSeries(kind, value, operation, points);
+      ? ofPower(value, differintegral, points)
+      : ofTaylorSeries(kind, value, differintegral, points);
   return (typeof array === 'number' ? result[0] : shapedLike(array, result)) as Mapped<T>;
 }
 

@@ -13,9 +13,9 @@ import { type GridAxis, inspectGrid, readGrid } from '../core/grid';
 import { type Layout, layoutOf } from '../core/layout';
 import { readAxisOf } from '../core/options';
 import { inPieces, type Steps } from '../core/steps';
+import { checkLength } from '../history/even/planner';
 import type { RealFunction } from './definition';
 import { checkFourierSize } from './fourier/size';
-import { checkLength } from './history/planner';
 import type { CallOptions } from './options';
 
 /** What an operator acts on: one series, a function to sample on the grid, or many series. */

@@ -1,14 +1,15 @@
-import { forwardDifferences } from '../backends/js/series';
 import { describe, failure, readChoice, unexpected } from '../core/errors';
 import { type GridAxis, gridOfPoints, pointsOf, unevenGrid } from '../core/grid';
 import { mirror, startOf } from '../core/layout';
 import type { Steps } from '../core/steps';
-import { type Operation, requireFinite } from './call';
-import type { Definition, Problem, Program, RealFunction, Recipe, Scheme } from './definition';
-import { historySum } from './history/sum';
+import { historySum } from '../history/even/sum';
+import type { Recipe } from '../history/scheme';
+import { startSamples } from '../history/schemes/terminal-terms';
+import { forwardDifferences } from '../numerics/differences';
+import { type Calculation, requireFinite } from './call';
+import type { Definition, Problem, Procedure, RealFunction, Scheme } from './definition';
 import { valueOf } from './input';
 import type { CallOptions } from './options';
-import { startSamples } from './schemes/terminal-terms';
 import { evenStart } from './uneven/start';
 
 function schemesWith(definition: Definition, feature: keyof Scheme): string[] {
@@ -55,11 +56,11 @@ function logarithms({ grid, length }: Problem): Float64Array {
 }
 
 /** A definition with its order and options: it picks the scheme, and the way for each grid. */
-export class Method implements Operation {
+export class Method implements Calculation {
   readonly schemeName: string;
   readonly scheme: Scheme;
   readonly side: 'left' | 'right';
-  readonly ofFunction: Operation['ofFunction'];
+  readonly ofFunction: Calculation['ofFunction'];
   private readonly definition: Definition;
 
   constructor(
@@ -98,18 +99,18 @@ export class Method implements Operation {
   *apply(problem: Problem, input: Float64Array): Steps<Float64Array> {
     let { grid } = problem;
     if (this.definition.logarithmic) grid = gridOfPoints(logarithms(problem));
-    const program = this.programFor(problem, grid);
-    if (this.side === 'left') return yield* this.fromLeft(program, { ...problem, grid }, input);
+    const procedure = this.procedureFor(problem, grid);
+    if (this.side === 'left') return yield* this.fromLeft(procedure, { ...problem, grid }, input);
     if (!grid.even) grid = { ...grid, points: grid.points?.map((x) => -x).reverse() };
     const mirrored = yield* mirror(problem, input, problem.kernels.allocate(input.length));
     return yield* mirror(
       problem,
-      yield* this.fromLeft(program, { ...problem, grid }, mirrored),
+      yield* this.fromLeft(procedure, { ...problem, grid }, mirrored),
       mirrored,
     );
   }
 
-  private programFor({ grids }: Problem, grid: GridAxis): Program {
+  private procedureFor({ grids }: Problem, grid: GridAxis): Procedure {
     const { sum, even, uneven, periodic, ofFunction } = this.scheme;
     if (ofFunction)
       throw failure(
@@ -130,7 +131,7 @@ export class Method implements Operation {
       return (problem, input) =>
         historySum(sum(this.alpha, grid.step, this.options), problem, input);
     if (odd || periodic || grids.length > 1) this.refuseAlgorithm();
-    return (odd ? uneven : this.options.boundary === 'periodic' ? periodic : even) as Program;
+    return (odd ? uneven : this.options.boundary === 'periodic' ? periodic : even) as Procedure;
   }
 
   private refuseAlgorithm(): void {
@@ -145,8 +146,12 @@ export class Method implements Operation {
     );
   }
 
-  private *fromLeft(program: Program, problem: Problem, input: Float64Array): Steps<Float64Array> {
-    const result = yield* program(problem, input);
+  private *fromLeft(
+    procedure: Procedure,
+    problem: Problem,
+    input: Float64Array,
+  ): Steps<Float64Array> {
+    const result = yield* procedure(problem, input);
     if (this.options.atTerminal !== 'limit') return result;
     yield* requireFinite(result);
     const limit = this.definition.terminalLimit?.(this.alpha);

@@ -23,7 +23,7 @@ export class FractionalOperator {
   /** The name of the definition, spelled as in `'riemann_liouville'`. */
   readonly definition: string;
   readonly order: FractionalOrder;
-  readonly #rule: Definition;
+  readonly #formula: Definition;
   readonly #method: Method;
 
   /** @internal */
@@ -32,7 +32,7 @@ export class FractionalOperator {
     this.kind = kind;
     this.definition = name;
     this.order = new FractionalOrder(alpha);
-    this.#rule = definition;
+    this.#formula = definition;
     const defaults = readOptions(
       options,
       OPTION_NAMES.operator,
@@ -96,8 +96,8 @@ export class FractionalOperator {
 
   #call(f: unknown, x: unknown, given: unknown, names: readonly OptionName[]): Call {
     if (given === undefined) return new Call(this.#method, f, x);
-    const options = readOptions(given, names, this.#rule.options, this.#method.options);
-    return new Call(new Method(this.#rule, this.order.alpha, options), f, x);
+    const options = readOptions(given, names, this.#formula.options, this.#method.options);
+    return new Call(new Method(this.#formula, this.order.alpha, options), f, x);
   }
 }
 

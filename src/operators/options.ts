@@ -1,13 +1,11 @@
 import { isFloat32Array, isFloat64Array } from 'node:util/types';
 
-import { HISTORY_ALGORITHMS, type HistoryAlgorithm } from '../backends/history-plan';
 import type { FloatArray, NdArray } from '../core/arrays';
 import { readChoice, unexpected } from '../core/errors';
 import { forEachOption, readNumber, readSignal } from '../core/options';
 import { BACKEND_TYPES, type BackendType, type Precision, readPrecision } from '../core/settings';
-
-/** How a history sum is carried out. `auto` takes `direct` or `multipole`, by length. */
-export type Algorithm = 'auto' | HistoryAlgorithm;
+import type { Algorithm } from '../history/even/planner';
+import { HISTORY_ALGORITHMS } from '../kernels/history-sum/plan';
 
 /** Options that an operator can hold. Those of a call override them. */
 export interface OperatorOptions {

@@ -1,6 +1,6 @@
 import { unexpected } from '../core/errors';
-import { readPath, replaceFile } from '../core/files';
-import { loadPeers } from '../core/peers';
+import { readPath, replaceFile } from '../host/files';
+import { loadPeers } from '../host/peers';
 import type { PlotSpec } from './spec';
 
 /** @internal Fails early, where long work comes before the picture. */

@@ -13,9 +13,9 @@ import { MAX_FOURIER_LENGTH } from '../core/limits';
 import { readFlag, readObject } from '../core/options';
 import type { Order } from '../core/order';
 import { runToEnd } from '../core/steps';
+import { hartleyTransform } from '../kernels/hartley/transform';
 import type { DerivativeName } from '../operators/catalogue';
 import type { RealFunction } from '../operators/definition';
-import { hartley } from '../operators/fourier/hartley';
 import { createFractionalDerivative } from '../operators/operator';
 import { checkCount, readSamples } from './arguments';
 import { complete, type Line, lineChart, type PlotOptions, type PlotSpec, readFrame } from './spec';
@@ -138,7 +138,7 @@ export function spectrumPlot(
   const frequencies = new Float64Array(length >> 1).map((_, j) => (j + 1) / (length * grid.step));
   const spectra = lines.map(({ name, y }): Line => {
     checkFinite({ name: name || 'series', shape: [length] }, y);
-    const h = runToEnd(hartley(selectKernels(undefined), { length, stride: 1 }, y));
+    const h = runToEnd(hartleyTransform(selectKernels(undefined), { length, stride: 1 }, y));
     const amplitude = (j: number): number =>
       (2 * j === length ? Math.abs(h[j]) : Math.SQRT2 * Math.hypot(h[j], h[length - j])) / length;
     return { name, x: frequencies, y: frequencies.map((_, j) => amplitude(j + 1)) };

@@ -1,5 +1,5 @@
+import type { ConvergenceStudy } from '../analysis/convergence-study';
 import { unexpected } from '../core/errors';
-import type { ConvergenceStudy } from '../utilities/convergence-study';
 import { checkCount, readSamples } from './arguments';
 import { complete, type Line, lineChart, type PlotOptions, type PlotSpec, readFrame } from './spec';
 

@@ -7,12 +7,13 @@ import { type Order, readSignedOrder } from '../core/order';
 import type { BackendType, Precision } from '../core/settings';
 import type { Steps } from '../core/steps';
 import type { Values } from '../core/values';
+import { NonFiniteResult } from '../history/even/sum';
+import type { Recipe } from '../history/scheme';
+import { grunwald } from '../history/schemes/grunwald';
 import { Call } from '../operators/call';
-import type { Problem, Recipe } from '../operators/definition';
-import { NonFiniteResult } from '../operators/history/sum';
+import type { Problem } from '../operators/definition';
 import type { Output } from '../operators/input';
 import { DEFAULT_OPTIONS, readOptions } from '../operators/options';
-import { grunwald } from '../operators/schemes/grunwald';
 import { carriedOver, differenceRecipe, windowedDifference, windowedInverse } from './windowed';
 
 /** One series, or many along an axis. */

@@ -1,4 +1,4 @@
-import * as dd from '../core/double-double';
+import * as dd from '../numerics/double-double';
 import { failure } from '../core/errors';
 
 /** A regressor: its value in row t is values[t − lag]. */

@@ -1,12 +1,9 @@
-import { combine, copySamples } from '../core/layout';
 import { failure } from '../core/errors';
+import { combine, copySamples } from '../core/layout';
 import { inPieces, type Steps } from '../core/steps';
-import type { Problem, Recipe } from '../operators/definition';
-import type { HistoryScheme } from '../operators/history/scheme';
-import { historySum } from '../operators/history/sum';
-import { grunwald } from '../operators/schemes/grunwald';
-
-type Where = Pick<Problem, 'kernels' | 'options' | 'length' | 'stride'>;
+import { historySum, type SumSetting } from '../history/even/sum';
+import type { HistoryScheme, Recipe } from '../history/scheme';
+import { grunwald } from '../history/schemes/grunwald';
 
 /** Up to this window, the direct sum is faster than two multipole sums. */
 const DIRECT_UP_TO = 512;
@@ -42,7 +39,7 @@ export function differenceRecipe(d: number, window: number, length: number): Rec
 export function* windowedDifference(
   d: number,
   window: number,
-  where: Where,
+  where: SumSetting,
   input: Float64Array,
 ): Steps<Float64Array> {
   const { length, stride } = where;
@@ -70,7 +67,7 @@ export function* windowedDifference(
 export function* carriedOver(
   d: number,
   window: number,
-  where: Where,
+  where: SumSetting,
   past: Float64Array,
   pastLength: number,
   size: number,
@@ -92,7 +89,7 @@ const RECURRENCE_UP_TO = 96;
 export function* windowedInverse(
   d: number,
   window: number,
-  where: Where,
+  where: SumSetting,
   input: Float64Array,
 ): Steps<Float64Array> {
   const { kernels, length, stride } = where;

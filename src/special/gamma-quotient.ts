@@ -1,4 +1,4 @@
-import * as dd from '../core/double-double';
+import * as dd from '../numerics/double-double';
 import { GAMMA_RANGE, reciprocalGamma } from './reciprocal-gamma';
 
 /** sign·e^log */

@@ -1,4 +1,4 @@
-import * as dd from '../core/double-double';
+import * as dd from '../numerics/double-double';
 import { type Mapped, mapValues, type Values } from '../core/values';
 import { gammaQuotient } from './gamma-quotient';
 

@@ -1,4 +1,4 @@
-import * as dd from '../core/double-double';
+import * as dd from '../numerics/double-double';
 
 /** Taylor coefficients of 1/Γ(1 + x) at 0, and what float64 drops of each. */
 const TAYLOR = [

@@ -4,11 +4,11 @@ import {
   solveFractionalOde,
   solveFractionalSde,
 } from '../../src';
-import { NativeKernels } from '../../src/backends/native/kernels';
 import { requireBackend } from '../../src/backends/devices';
+import { nativeKernels } from '../../src/backends/native/kernels';
 import { runToEnd } from '../../src/core/steps';
-import { buildPlan } from '../../src/operators/history/build-plan';
-import { l1 } from '../../src/operators/schemes/l1';
+import { buildPlan } from '../../src/history/even/build-plan';
+import { l1 } from '../../src/history/schemes/l1';
 import { failure } from '../support/errors';
 import { noise } from '../support/numbers';
 import { runScript } from '../support/process';
@@ -67,7 +67,7 @@ test('the other entry points refuse each argument that is missing or cut short',
   const spy =
     (name) =>
     (...args) => (calls.push([name, args]), addon[name](...args));
-  const kernels = new NativeKernels({
+  const kernels = nativeKernels({
     instructionSets: addon.instructionSets,
     ...Object.fromEntries(
       Object.keys(addon)
@@ -76,10 +76,14 @@ test('the other entry points refuse each argument that is missing or cut short',
     ),
   });
   const backend = requireBackend('native');
-  const spies = ['exponentialSum', 'hartley', 'mittagLeffler', 'ensemble', 'explicitOde'].map(
-    (name) => jest.spyOn(backend[name], 'run').mockImplementation(kernels[name].run),
-  );
-  spies.push(jest.spyOn(backend, 'resumeSum').mockImplementation((job) => kernels.resumeSum(job)));
+  const spies = [
+    'exponentialSum',
+    'hartley',
+    'mittagLeffler',
+    'ensemble',
+    'explicitOde',
+    'resumeSum',
+  ].map((name) => jest.spyOn(backend[name], 'run').mockImplementation(kernels[name].run));
   const options = { backend: 'native' };
   const op = createFractionalDerivative('marchaud', 0.5, options);
   op.compute([1, 2, 3], [0, 1, 3]);

@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { BackendManager, BackendType, optimizedCaputo } from '../../src';
-import { jsKernels } from '../../src/backends/js/kernels';
-import { NativeKernels } from '../../src/backends/native/kernels';
 import { requireBackend } from '../../src/backends/devices';
+import { jsKernels } from '../../src/backends/js';
+import { nativeKernels } from '../../src/backends/native/kernels';
 import { readEnvironment, settings } from '../../src/core/settings';
 import { failure } from '../support/errors';
 import { noise } from '../support/numbers';
@@ -51,7 +51,7 @@ test('a backend that is missing is refused, never swapped', () => {
 
 test('so is an instruction set that the processor lacks', () => {
   settings().instructionSet = 'avx2';
-  const older = new NativeKernels({ instructionSets: ['baseline'] });
+  const older = nativeKernels({ instructionSets: ['baseline'] });
   expect(() => older.hardware).toThrow(
     failure('BACKEND_UNAVAILABLE', /HPFRACC_ISA.*only baseline/),
   );

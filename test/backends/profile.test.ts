@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 
 import { calibrateSelector, IntelligentBackendSelector } from '../../src';
 import { PROFILE_FORMAT, unpackTimings } from '../../src/backends/selector/profile';
-import { readStored, writeStored } from '../../src/core/stored';
+import { readStored, writeStored } from '../../src/host/stored';
 import { useFolder } from '../support/folder';
 import { runScript } from '../support/process';
 import { derivativeOf, simulate } from '../support/simulation';

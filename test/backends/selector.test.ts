@@ -1,6 +1,6 @@
 import * as hpfracc from '../../src';
 import { requireBackend } from '../../src/backends/devices';
-import { jsKernels } from '../../src/backends/js/kernels';
+import { jsKernels } from '../../src/backends/js';
 import { failure as error } from '../../src/core/errors';
 import { failure } from '../support/errors';
 import { expectSameBits, linspace, maxAbs, maxDifference, noise } from '../support/numbers';

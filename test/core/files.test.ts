@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 
-import { replaceFile } from '../../src/core/files';
+import { replaceFile } from '../../src/host/files';
 import { useFolder } from '../support/folder';
 
 const inFolder = useFolder();

@@ -176,9 +176,9 @@ onTheStandIn(() => {
 
   test('a failure while the device, its tables or its plans are first set up is survived', () => {
     const script = `const addon = require(${JSON.stringify(STAND_IN_PATH)});
-      const { GpuKernels } = require(root + '/dist/core')['backends/gpu/kernels.js'];
+      const { gpuKernels } = require(root + '/dist/core')['backends/gpu/kernels.js'];
       const devices = require(root + '/dist/core')['backends/devices.js'];
-      devices.loaded[2] = new GpuKernels(addon, devices.requireBackend('js'));
+      devices.loaded[2] = gpuKernels(addon, devices.requireBackend('js'));
       const call = (i, backend) => h.optimizedCaputo(1, Array.from({ length: 50 + 64 * i }, (_, n) => n), 0.5 + i / 1000, { backend, algorithm: 'fft' }).at(-1);
       let [thrown, wrong] = [0, 0];
       for (let i = 0; i < 70; i++) {

@@ -9,7 +9,7 @@ import { readSeries } from '../../src/cli/table/series';
 import { Source } from '../../src/cli/table/source';
 import { execute } from '../../src/cluster/execute';
 import { decodePart, encodePart } from '../../src/cluster/protocol';
-import { checksumOf } from '../../src/core/stored';
+import { checksumOf } from '../../src/host/stored';
 import {
   FractionalGraphConvolution,
   FractionalNeuralNetwork,

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { checksumOf } from '../../src/core/stored';
+import { checksumOf } from '../../src/host/stored';
 import {
   FractionalGraphConvolution,
   FractionalNeuralNetwork,

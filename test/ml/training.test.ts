@@ -1,5 +1,5 @@
 import { optimizedGrunwaldLetnikov } from '../../src';
-import * as ml from '../../src/ml';
+import { ProgressBar } from '../../src/diagnostics/progress-bar';
 import {
   Adam,
   fit,
@@ -12,10 +12,10 @@ import {
   tensor,
 } from '../../src/ml';
 import { momentLoss } from '../../src/ml/training/losses';
-import { ProgressBar } from '../../src/utilities/progress-bar';
 import { failure } from '../support/errors';
 import { expectGradients, leaf, parameter } from '../support/gradients';
 import { expectClose, maxDifference } from '../support/numbers';
+import * as ml from '../../src/ml';
 
 const X = randn([60, 3], { seed: 1 });
 const y = X.square().sum(1);

@@ -12,7 +12,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "kernels/history_sum.h"
+#include "kernels/history_sum/job.h"
 #include "runtime/dispatch.h"
 #include "runtime/scratch.h"
 #include "runtime/thread_pool.h"
@@ -261,7 +261,7 @@ bool ensembleSums(std::size_t steps, const KernelTable& kernels) {
   job.check();
   poisonScratch();
   const auto pool = ThreadPool::shared();
-  bool passed = kernels.ensemble(job, {.pool = pool.get(), .threads = 3});
+  bool passed = kernels.run(job, {.pool = pool.get(), .threads = 3});
 
   Values source(steps);
   for (std::uint32_t n = 1; n < steps; ++n)

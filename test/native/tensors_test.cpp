@@ -27,7 +27,7 @@ bool multiplies(const KernelTable& kernels, const Team& team, std::size_t rows, 
                        (flags & 2U) != 0,
                        (flags & 4U) != 0};
   job.check();
-  bool passed = kernels.product(job, team);
+  bool passed = kernels.run(job, team);
   for (std::size_t at = 0; at < result.size(); ++at) {
     const std::size_t r = at / columns;
     const std::size_t c = at % columns;
@@ -57,7 +57,7 @@ bool maps(const KernelTable& kernels, const Team& team, std::size_t size) {
   Values output(size);
   const MapJob job{Program(packed), input, output};
   job.check();
-  bool passed = kernels.map(job, team);
+  bool passed = kernels.run(job, team);
   for (std::size_t i = 0; i < size; ++i)
     passed &= std::abs(output[i] - std::tanh(3 * input[i])) < 1e-15;
   return passed;
@@ -82,7 +82,7 @@ bool sumsSeries(const KernelTable& kernels, const Team& team, std::size_t width,
   Values output(input.size());
   const ChebyshevJob job{starts, columns, values, coefficients, 0.5, -0.5, input, output};
   job.check();
-  bool passed = kernels.chebyshev(job, team);
+  bool passed = kernels.run(job, team);
   double factor = 0;
   for (std::size_t k = 0; k < terms; ++k)
     factor += coefficients[k] * std::cos(static_cast<double>(k) * angle);

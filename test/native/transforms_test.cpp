@@ -6,8 +6,8 @@
 #include <limits>
 #include <numbers>
 
-#include "kernels/exponential_sum.h"
-#include "kernels/hartley_transform.h"
+#include "kernels/exponential_sum/job.h"
+#include "kernels/hartley/job.h"
 #include "kernels/mittag_leffler/job.h"
 #include "runtime/thread_pool.h"
 #include "support.h"

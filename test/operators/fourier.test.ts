@@ -5,7 +5,7 @@ import {
 } from '../../src';
 import { selectKernels } from '../../src/backends/select';
 import { runToEnd } from '../../src/core/steps';
-import { hartley } from '../../src/operators/fourier/hartley';
+import { hartleyTransform } from '../../src/kernels/hartley/transform';
 import { failure } from '../support/errors';
 import { expectSameBits, linspace, maxAbs, maxDifference, noise } from '../support/numbers';
 import { gaussianUnder } from '../support/oracle';
@@ -30,7 +30,7 @@ onEachTarget(() => {
     (length) => {
       const f = noise(length, length);
       const result = runToEnd(
-        hartley(selectKernels(undefined, 'historySum', length), { length, stride: 1 }, f),
+        hartleyTransform(selectKernels(undefined, 'historySum', length), { length, stride: 1 }, f),
       );
       for (const k of new Set(
         [0, 1, 17, length >> 1, (length + 1) >> 1, length - 1].map((i) => i % length),

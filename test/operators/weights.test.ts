@@ -1,7 +1,7 @@
 import { optimizedCaputo, optimizedGrunwaldLetnikov, riemannLiouvilleIntegral } from '../../src';
-import { grunwald } from '../../src/operators/schemes/grunwald';
-import { l1 } from '../../src/operators/schemes/l1';
-import { productTrapezoid } from '../../src/operators/schemes/trapezoid';
+import { grunwald } from '../../src/history/schemes/grunwald';
+import { l1 } from '../../src/history/schemes/l1';
+import { productTrapezoid } from '../../src/history/schemes/trapezoid';
 import { reciprocalGamma } from '../../src/special/reciprocal-gamma';
 import fixture from '../fixtures/weights.json';
 import { expectClose } from '../support/numbers';

@@ -1,5 +1,5 @@
 import { fractionalBrownianMotion, noiseIncrements } from '../../src';
-import { philox } from '../../src/backends/js/philox';
+import { philox } from '../../src/numerics/philox';
 import { failure } from '../support/errors';
 import { expectSameBits } from '../support/numbers';
 import { onEachTarget } from '../support/targets';

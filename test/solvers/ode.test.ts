@@ -19,25 +19,6 @@ function caught(attempt) {
   }
 }
 
-/** The order at the end of the span, between these steps and twice as many. */
-function orderOf(problem, exact, steps = 512) {
-  const [coarse, fine] = [steps, 2 * steps].map((count) =>
-    Math.abs(last(solve({ ...problem, steps: count })) - exact),
-  );
-  return Math.log2(coarse / fine);
-}
-
-function smoothOrder(scheme, alpha) {
-  return (
-    {
-      'explicit-rectangle': 1,
-      'implicit-rectangle': 1,
-      pece: Math.min(1 + alpha, 2),
-      l1: 2 - alpha,
-    }[scheme] ?? 2
-  );
-}
-
 onEachCpuTarget(() => {
   // The 2-norm of the error, from Garrappa's MATLAB codes as the authors of FdeSolver.jl recorded it.
   test.each([
@@ -69,33 +50,9 @@ onEachCpuTarget(() => {
   });
 
   describe.each(SCHEMES)('%s', (scheme) => {
-    const gradings = scheme === 'bdf2' ? [1] : [1, 2];
-
     test('relaxation ends at E_½(−1)', () => {
       expectClose(last(solve({ ...relaxation, scheme, steps: 4000 })), 0.427583576155807, 2e-4);
     });
-
-    test.each(scheme === 'l1' ? [0.4, 1] : [0.4, 1, 1.6, 2.5])(
-      'converges at its order for α = %d',
-      (alpha) => {
-        // y = 1 + t + t⁴ above order 1, and 1 + t⁴ up to it, from t = 2.
-        const slope = alpha > 1 ? 1 : 0;
-        const rhs = 'c * (t - 2)^(4 - a) + (1 + s * (t - 2) + (t - 2)^4)^2 / 4 - y^2 / 4';
-        const problem = {
-          alpha,
-          rhs,
-          scheme,
-          y0: 1,
-          initialDerivatives: [1, 0].slice(0, Math.ceil(alpha) - 1),
-          tSpan: [2, 3],
-          params: { a: alpha, s: slope, c: 24 / gamma(5 - alpha) },
-        };
-        for (const grading of gradings)
-          expect(
-            Math.abs(orderOf({ ...problem, grading }, 2 + slope) - smoothOrder(scheme, alpha)),
-          ).toBeLessThan(0.15);
-      },
-    );
 
     test('a system with an order for each equation, by expressions and by a function', () => {
       // y = (t², t³)
@@ -119,27 +76,6 @@ onEachCpuTarget(() => {
       expect(written.y.shape).toEqual([1001, 2]);
       expect(maxDifference(written.y.data, called.y.data)).toBeLessThan(1e-11);
       expect(maxDifference(written.y.data.subarray(-2), [1, 1])).toBeLessThan(0.005);
-    });
-
-    test('lower terms', () => {
-      // y = 1 + t³ in D^0.9 y + 2·D^0.4 y + 3y
-      const rhs = (t) =>
-        (6 * t ** 2.1) / gamma(3.1) + (12 * t ** 2.6) / gamma(3.6) + 3 + 3 * t ** 3;
-      const problem = {
-        alpha: 0.9,
-        terms: [
-          { order: 0.4, coefficient: 2 },
-          { order: 0, coefficient: 3 },
-        ],
-        rhs,
-        y0: 1,
-        tSpan: [0, 1],
-        scheme,
-      };
-      for (const grading of gradings)
-        expect(orderOf({ ...problem, grading }, 2)).toBeGreaterThan(
-          smoothOrder(scheme, 0.9) - 0.15,
-        );
     });
   });
 

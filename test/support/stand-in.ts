@@ -1,5 +1,5 @@
 import { loaded, requireBackend } from '../../src/backends/devices';
-import { GpuKernels } from '../../src/backends/gpu/kernels';
+import { gpuKernels } from '../../src/backends/gpu/kernels';
 import { GPU } from '../../src/backends/selector/cost-model';
 
 export const STAND_IN_PATH = process.env.HPFRACC_TEST_GPU?.endsWith('.node')
@@ -12,5 +12,5 @@ export const standInAddon = STAND_IN_PATH && require(STAND_IN_PATH);
 
 /** The library refuses to load the stand-in, so it is put in place from here, with no probe run yet. */
 export function installStandIn() {
-  return (loaded[GPU] = new GpuKernels(standInAddon, requireBackend('native')));
+  return (loaded[GPU] = gpuKernels(standInAddon, requireBackend('native')));
 }

@@ -6,7 +6,7 @@
 
 namespace hpfracc::mittag_leffler {
 
-// As in src/backends/js/mittag-leffler/kernel.ts.
+// As in src/kernels/mittag-leffler/evaluate.ts.
 inline constexpr double kGood = 0x1p-50;
 inline constexpr double kFair = 0x1p-45;
 inline constexpr double kAcceptable = 0x1p-43;

@@ -10,6 +10,17 @@ namespace hpfracc::mittag_leffler {
 
 // For real z, both arrays of imaginary parts are empty.
 struct Job {
+  static constexpr const char* kName = "mittagLeffler";
+
+  static Job read(auto& arguments) {
+    return {.plan = Plan(arguments.doubles("plan")),
+            .panels = Panels(arguments.optionalDoubles("panels")),
+            .re = arguments.doubles("re"),
+            .im = arguments.optionalDoubles("im"),
+            .resultRe = arguments.doubles("resultRe"),
+            .resultIm = arguments.optionalDoubles("resultIm")};
+  }
+
   Plan plan;
   Panels panels;
   std::span<const double> re;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Views of the packed forms that src/backends/mittag-leffler-plan.ts defines, field by field. Their
+// Views of the packed forms that src/kernels/mittag-leffler/plan.ts defines, field by field. Their
 // constructors throw std::invalid_argument unless a kernel can trust every size.
 
 #include <algorithm>

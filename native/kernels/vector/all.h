@@ -19,15 +19,17 @@
 namespace hpfracc {
 namespace {
 
+template <class... Jobs>
+struct AllVectorKernels {
+  static constexpr VectorKernels<Jobs...> kTable{VectorKernel<Jobs>{runVector}...};
+};
+
 consteval KernelTable kernelTable(const char* name, const SumKernels* singleSums) noexcept {
   return {.name = name,
           .sums = kSums,
           .singleSums = singleSums,
           .resumeSum = resumeSum,
-          .ensemble = stepEnsemble,
-          .product = multiplyMatrices,
-          .map = mapValues,
-          .chebyshev = sumChebyshev,
+          .vectorKernels = VectorJobs<AllVectorKernels>::kTable,
           .exponentialSum = sumExponentials,
           .hartley = hartley,
           .transformChirp = transformChirp,

@@ -50,7 +50,7 @@ struct ClenshawStep {
   }
 };
 
-inline bool sumChebyshev(const ChebyshevJob& job, const Team& team) {
+inline bool runVector(const ChebyshevJob& job, const Team& team) {
   constexpr std::size_t kRows = 512;
   const std::size_t width = job.input.size() / job.size();
   const Scratch scratch(job.input.size() + 1);

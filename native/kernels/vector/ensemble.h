@@ -161,7 +161,7 @@ class PathBlock {
   double numbers_[kPathBlock]{};
 };
 
-inline bool stepEnsemble(const EnsembleJob& job, const Team& team) {
+inline bool runVector(const EnsembleJob& job, const Team& team) {
   const std::size_t blocks = (job.failures.size() + kPathBlock - 1) / kPathBlock;
   const double work =
       300.0 * static_cast<double>(job.final.size()) * static_cast<double>(job.plan.steps);

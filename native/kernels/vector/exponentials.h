@@ -1,6 +1,6 @@
 #pragma once
 
-// The sum on an uneven grid, as src/backends/exponential-plan.ts describes it. Lanes are modes.
+// The sum on an uneven grid, as src/kernels/exponential-sum/plan.ts describes it. Lanes are modes.
 
 #include "kernels/vector/simd.h"
 

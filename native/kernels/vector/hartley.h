@@ -1,6 +1,6 @@
 #pragma once
 
-// The Hartley transform of any length, as src/backends/hartley-plan.ts describes it.
+// The Hartley transform of any length, as src/kernels/hartley/plan.ts describes it.
 
 #include "kernels/vector/convolution.h"
 

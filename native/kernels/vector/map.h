@@ -6,7 +6,7 @@
 namespace hpfracc {
 namespace {
 
-inline bool mapValues(const MapJob& job, const Team& team) {
+inline bool runVector(const MapJob& job, const Team& team) {
   constexpr std::size_t kTaskValues = 128 * kPathBlock;
   const Program& program = job.program;
   const std::size_t size = job.input.size();

@@ -3,7 +3,7 @@
 // The multipole sum with a path in each lane, for steps that depend on the sums before them. The
 // CUDA kernels use it too: there the lanes are the threads of a warp.
 
-#include "kernels/ensemble_job.h"
+#include "kernels/ensemble/job.h"
 #include "kernels/shared.h"
 
 namespace hpfracc {

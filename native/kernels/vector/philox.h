@@ -1,6 +1,6 @@
 #pragma once
 
-// The random numbers of src/backends/js/philox.ts, a path in each lane.
+// The random numbers of src/numerics/philox.ts, a path in each lane.
 
 #include "kernels/vector/elementary.h"
 

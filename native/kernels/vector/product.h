@@ -94,7 +94,7 @@ void multiplyInPanels(const ProductJob& job, const Team& team) {
   });
 }
 
-inline bool multiplyMatrices(const ProductJob& job, const Team& team) {
+inline bool runVector(const ProductJob& job, const Team& team) {
   constexpr std::size_t kMost = kRegisters > 16 ? 4 : 2;
   const std::size_t vectors = divideUp(job.columns(), kLanes);
   (vectors == 1   ? multiplyInPanels<1>

@@ -1,32 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
-import { packageRoot } from '../../core/package';
 import { settings } from '../../core/settings';
-import {
-  type AnyAddon,
-  type BatchArguments,
-  type EnsembleArguments,
-  type Entries,
-  type MittagLefflerArguments,
-  openAddon,
-} from '../addon-calls';
+import { packageRoot } from '../../host/package';
+import { type AnyAddon, openAddon } from '../addon';
 
-/** cuda/addon/addon.cpp reads these. */
-export interface GpuArguments {
-  historySum: [
-    plan: Float64Array,
-    ...BatchArguments,
-    scale: number,
-    backwards: boolean,
-    key: number,
-  ];
-  hartley: BatchArguments;
-  mittagLeffler: MittagLefflerArguments;
-  ensemble: EnsembleArguments;
-}
-
-export interface GpuAddon extends AnyAddon, Entries<GpuArguments> {
+export interface GpuAddon extends AnyAddon {
   /** Throws, with the reason, if there is no GPU to use. */
   inspect(): { name: string; memory: number };
   /** A number by which the device can keep the tables of one plan. */

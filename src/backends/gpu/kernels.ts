@@ -1,161 +1,68 @@
 import { failure } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { runInSlices, runToEnd, type Steps } from '../../core/steps';
-import {
-  ensembleArguments,
-  inBackground,
-  type JobCallback,
-  mittagLefflerArguments,
-} from '../addon-calls';
-import type { EnsembleJob } from '../ensemble-job';
-import type { HistoryPlan } from '../history-plan';
-import {
-  type Batch,
-  cpuOnly,
-  type HartleyJob,
-  type HistoryJob,
-  type Kernel,
-  type Kernels,
-  type MittagLefflerJob,
-  perform,
-} from '../kernels';
-import type { Operation, Work } from '../work';
-import { workOfPoints, workOfSum } from '../selector/job-sizes';
-import type { BatchArguments } from '../addon-calls';
-import type { GpuAddon, GpuArguments } from './addon';
-import { type Probe, probeEnsemble, probeHartley, probeMittagLeffler, probeSum } from './probes';
+import { perform } from '../../kernels/description';
+import { type AnyKernel, eachKernel, type Kernels } from '../../kernels/kernels';
+import { KERNELS } from '../../kernels/list';
+import { entryOf } from '../addon';
+import { refusing } from '../missing-kernel';
+import type { GpuAddon } from './addon';
 
-function batchArguments({ input, output, length, stride }: Batch): BatchArguments {
-  return [input, output, length, stride];
-}
+/** The CUDA kernels. None is trusted before it has agreed with those of `cpu` on a small probe. */
+export function gpuKernels(addon: GpuAddon, cpu: Kernels): Kernels {
+  const { name: hardware, memory } = addon.inspect();
+  const keys = new WeakMap<object, number>();
+  const passed = new Set<string>();
+  /** The reason, for each kind of work that failed its probe. */
+  const disabled = new Map<string, string>();
 
-function refusing(what: string): Kernel<unknown> {
-  const refuse = (): never => {
-    throw cpuOnly(what);
-  };
-  return { run: refuse, runAsync: refuse };
-}
+  function keyOf(plan: object): number {
+    if (!keys.has(plan)) keys.set(plan, addon.newKey());
+    return keys.get(plan) as number;
+  }
 
-/** The CUDA kernels. None is trusted before it has agreed with the processor on a small probe. */
-export class GpuKernels implements Kernels {
-  readonly name = 'gpu';
-  readonly hardware: string;
-  readonly allocate = allocate;
-
-  readonly historySum: Kernel<HistoryJob>;
-  readonly hartley: Kernel<HartleyJob>;
-  readonly mittagLeffler: Kernel<MittagLefflerJob>;
-  readonly ensemble: Kernel<EnsembleJob>;
-  readonly exponentialSum = refusing('uneven grids');
-  readonly product = refusing('matrix products');
-  readonly map = refusing('functions of tensors');
-  readonly chebyshev = refusing('graphs');
-
-  private readonly memory: number;
-  private readonly keys = new WeakMap<HistoryPlan, number>();
-  private readonly passed = new Set<string>();
-  private readonly disabled = new Map<Operation, string>();
-
-  constructor(
-    private readonly addon: GpuAddon,
-    cpu: Kernels,
-  ) {
-    ({ name: this.hardware, memory: this.memory } = addon.inspect());
-    this.historySum = this.probed(
-      this.kernel(
-        addon.historySum,
-        addon.startHistorySum,
-        (job: HistoryJob): GpuArguments['historySum'] => [
-          job.plan.packed,
-          ...batchArguments(job),
-          job.scale,
-          job.backwards ?? false,
-          this.keyOf(job.plan),
-        ],
-      ),
-      cpu.historySum,
-      probeSum,
-      (job) => workOfSum(job).operation,
-      ({ plan: { header }, backwards = false }) =>
-        [header.nodes, header.leads !== undefined, backwards].join(),
-    );
-    this.hartley = this.probed<HartleyJob>(
-      this.kernel(addon.hartley, addon.startHartley, batchArguments),
-      cpu.hartley,
-      probeHartley,
-      () => 'hartley',
-    );
-    this.mittagLeffler = this.probed(
-      this.kernel(addon.mittagLeffler, addon.startMittagLeffler, mittagLefflerArguments),
-      cpu.mittagLeffler,
-      probeMittagLeffler,
-      (job) => workOfPoints(job).operation,
-      (job) => `${String(job.plan.contour()?.subtracted)} ${String(job.withWideSeries)}`,
-    );
-    this.ensemble = this.probed(
-      this.kernel(addon.ensemble, addon.startEnsemble, ensembleArguments),
-      cpu.ensemble,
-      probeEnsemble,
-      () => 'ensemble',
+  function disable(kind: string): void {
+    const reason = `the kernel "${kind}" disagrees with the processor on ${hardware}, and is disabled`;
+    disabled.set(kind, reason);
+    process.emitWarning(
+      `In hpfracc, ${reason}. Please report this, with the output of "npm run test:gpu".`,
+      { code: 'HPFRACC_GPU_KERNEL_DISABLED' },
     );
   }
 
-  refusal({ operation, deviceBytes }: Work): string | undefined {
-    if (deviceBytes <= this.memory) return this.disabled.get(operation);
-    return `one series needs about ${Math.ceil(deviceBytes / 2 ** 20)} MiB, and ${this.hardware} has ${Math.floor(this.memory / 2 ** 20)}`;
-  }
-
-  resumeSum(): never {
-    throw cpuOnly('streams');
-  }
-
-  private keyOf(plan: HistoryPlan): number {
-    if (!this.keys.has(plan)) this.keys.set(plan, this.addon.newKey());
-    return this.keys.get(plan) as number;
-  }
-
-  private kernel<Job, Arguments extends unknown[]>(
-    run: (...job: Arguments) => boolean,
-    start: (...job: [...Arguments, JobCallback]) => number,
-    argumentsOf: (job: Job) => NoInfer<Arguments>,
-  ): Kernel<Job> {
-    return {
-      run: (job) => run(...argumentsOf(job)),
-      runAsync: (job, signal) =>
-        inBackground(this.addon, signal, (done) => start(...argumentsOf(job), done)),
+  const kernels = eachKernel(({ gpu, work, subject }, name): AnyKernel => {
+    if (gpu === undefined) return refusing('gpu', subject);
+    const entry = entryOf(addon, name);
+    const unprobed: AnyKernel = {
+      run: (job) => entry.run(gpu.arguments(job, keyOf)),
+      runAsync: (job, signal) => entry.runAsync(gpu.arguments(job, keyOf), signal),
     };
-  }
-
-  /** Jobs of one operation that differ in `variantOf` take other paths through its kernel. */
-  private probed<Job>(
-    kernel: Kernel<Job>,
-    reference: Kernel<Job>,
-    probe: Probe<Job>,
-    operationOf: (job: Job) => Operation,
-    variantOf?: (job: Job) => string | number,
-  ): Kernel<Job> {
-    const { passed, disabled, hardware } = this;
-    function* steps(job: Job): Steps<boolean> {
-      const operation = operationOf(job);
-      const variant = `${operation} ${variantOf?.(job) ?? ''}`;
-      if (!passed.has(variant) && !disabled.has(operation)) {
-        if (yield* probe(kernel, reference, job)) passed.add(variant);
-        else if (!disabled.has(operation)) {
-          const reason = `the kernel "${operation}" disagrees with the processor on ${hardware}, and is disabled`;
-          disabled.set(operation, reason);
-          process.emitWarning(
-            `In hpfracc, ${reason}. Please report this, with the output of "npm run test:gpu".`,
-            { code: 'HPFRACC_GPU_KERNEL_DISABLED' },
-          );
-        }
+    const steps = function* (job: unknown): Steps<unknown> {
+      const { kind } = work(job);
+      const variant = `${kind} ${gpu.variant?.(job) ?? ''}`;
+      if (!passed.has(variant) && !disabled.has(kind)) {
+        if (yield* gpu.probe(unprobed, cpu[name], job)) passed.add(variant);
+        else if (!disabled.has(kind)) disable(kind);
       }
-      const reason = disabled.get(operation);
+      const reason = disabled.get(kind);
       if (reason !== undefined) throw failure('GPU', `The gpu backend cannot do this: ${reason}.`);
-      return yield* perform(kernel, job);
-    }
+      return yield* perform(unprobed, job);
+    };
     return {
       run: (job) => runToEnd(steps(job)),
       runAsync: (job, signal) => runInSlices(steps(job), signal),
     };
-  }
+  });
+
+  return {
+    name: 'gpu',
+    hardware,
+    has: (kernel) => KERNELS[kernel].gpu !== undefined,
+    refusal({ kind, deviceBytes }): string | undefined {
+      if (deviceBytes <= memory) return disabled.get(kind);
+      return `one series needs about ${Math.ceil(deviceBytes / 2 ** 20)} MiB, and ${hardware} has ${Math.floor(memory / 2 ** 20)}`;
+    },
+    allocate,
+    ...kernels,
+  };
 }

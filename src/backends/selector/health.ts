@@ -1,5 +1,4 @@
 import { BACKENDS } from '../../core/settings';
-import type { Operation } from '../work';
 
 const FIRST_PAUSE_MILLISECONDS = 1000;
 const LONGEST_PAUSE_MILLISECONDS = 600_000;
@@ -17,7 +16,7 @@ interface Failure {
   readonly until: number;
 }
 
-/** Keeps a backend that fails away from that operation, twice as long each time it fails again. */
+/** Keeps a backend that fails away from that kind of work, twice as long each time it fails again. */
 export class Health {
   private readonly failures = new Map<string, Failure>();
   private readonly warned = new Set<number>();
@@ -25,18 +24,18 @@ export class Health {
   constructor(private readonly now: () => number) {}
 
   /** Why the backend is resting, if it is. */
-  refusal(backend: number, operation: Operation): string | undefined {
+  refusal(backend: number, kind: string): string | undefined {
     if (this.failures.size === 0) return undefined;
-    const failure = this.failures.get(`${backend} ${operation}`);
+    const failure = this.failures.get(`${backend} ${kind}`);
     const left = failure ? failure.until - this.now() : 0;
     if (!failure || left <= 0) return undefined;
     return `it failed, and is tried again in ${Math.ceil(left / 1000)} s (${failure.message})`;
   }
 
-  failed(backend: number, operation: Operation, { message }: Error, next: number): void {
+  failed(backend: number, kind: string, { message }: Error, next: number): void {
     // Calls that were under way together count as one failure.
-    if (this.refusal(backend, operation)) return;
-    const key = `${backend} ${operation}`;
+    if (this.refusal(backend, kind)) return;
+    const key = `${backend} ${kind}`;
     const last = this.failures.get(key)?.pause ?? FIRST_PAUSE_MILLISECONDS / 2;
     const pause = Math.min(2 * last, LONGEST_PAUSE_MILLISECONDS);
     this.failures.set(key, { message, pause, until: this.now() + pause });
@@ -49,7 +48,7 @@ export class Health {
     );
   }
 
-  succeeded(backend: number, operation: Operation): void {
-    if (this.failures.size > 0) this.failures.delete(`${backend} ${operation}`);
+  succeeded(backend: number, kind: string): void {
+    if (this.failures.size > 0) this.failures.delete(`${backend} ${kind}`);
   }
 }

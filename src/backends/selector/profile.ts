@@ -2,11 +2,12 @@ import { availableParallelism, cpus } from 'node:os';
 
 import { MAX_THREADS } from '../../core/limits';
 import { BACKENDS } from '../../core/settings';
-import { type StoredFormat } from '../../core/stored';
+import type { StoredFormat } from '../../host/stored';
+import { COSTS } from '../../kernels/kernels';
+import type { Work } from '../../kernels/work';
 import { GPU, NATIVE } from './cost-model';
 import type { Devices } from './router';
 import { KEPT_SAMPLES, Timings } from './timings';
-import { OPERATIONS, type Work } from '../work';
 
 export const PROFILE_FORMAT: StoredFormat = {
   name: 'hpfracc-selector-profile',
@@ -15,7 +16,9 @@ export const PROFILE_FORMAT: StoredFormat = {
 };
 
 /** Times, not their ratios to the cost model, so that the model and the cells are free to change. */
-interface Entry extends Omit<Work, 'deviceBytes'> {
+interface Entry extends Pick<Work, 'amount' | 'batch' | 'bytes'> {
+  /** The kind of work. */
+  readonly operation: string;
   readonly threads: number;
   readonly async: boolean;
   readonly backend: (typeof BACKENDS)[number];
@@ -44,7 +47,7 @@ export function hardwareOf(devices: Devices): Profile['hardware'] {
 export function packTimings(timings: Timings): Entry[] {
   return [...timings.all()].flatMap((cell) => {
     const { example, threads, async, tracks } = cell;
-    const { operation, amount, batch, bytes } = example;
+    const { kind: operation, amount, batch, bytes } = example;
     return tracks.flatMap(({ ratios }, i) => {
       const milliseconds = ratios.map((ratio) =>
         Number((ratio * cell.model(i, example)).toPrecision(6)),
@@ -62,7 +65,8 @@ function isEntry(value: unknown): value is Entry {
   const within = (number: unknown, least: number, most: number = 1e30): boolean =>
     typeof number === 'number' && number >= least && number <= most;
   return (
-    OPERATIONS.some((name) => name === operation) &&
+    typeof operation === 'string' &&
+    COSTS.has(operation) &&
     BACKENDS.some((name) => name === backend) &&
     within(amount, 0) &&
     within(batch, 1) &&
@@ -100,7 +104,7 @@ export function unpackTimings(contents: unknown, hardware: Profile['hardware']):
     backend,
     milliseconds,
   } of entries) {
-    const work = { operation, amount, batch, bytes, deviceBytes: 0 };
+    const work = { kind: operation, amount, batch, bytes, deviceBytes: 0 };
     const cell = timings.cellFor(work, threads, async);
     const index = BACKENDS.indexOf(backend);
     const model = cell.model(index, work);

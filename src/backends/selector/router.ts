@@ -1,9 +1,9 @@
 import { BACKENDS, settings } from '../../core/settings';
-import type { Kernels } from '../kernels';
+import type { Kernels } from '../../kernels/kernels';
+import type { Work } from '../../kernels/work';
 import { GPU } from './cost-model';
 import { Health, isBackendFault } from './health';
 import { type Cell, Timings } from './timings';
-import type { Work } from '../work';
 
 /** The kernels of a backend, by its index in BACKENDS, or why there are none. */
 export type Devices = (backend: number) => Kernels | string;
@@ -42,7 +42,7 @@ export class Router {
   refusal(backend: number, work: Work): string | undefined {
     const kernels = this.devices(backend);
     if (typeof kernels === 'string') return kernels;
-    return kernels.refusal?.(work) ?? this.health.refusal(backend, work.operation);
+    return kernels.refusal?.(work) ?? this.health.refusal(backend, work.kind);
   }
 
   /** The fastest backend that can take the work, but for those in the bits of `barred`. −1 for none. */
@@ -69,19 +69,19 @@ export class Router {
   }
 
   /** `undo` takes back what a failed attempt did to the job. */
-  run<Job>(
+  run<Job, Result>(
     work: Work,
     job: Job,
-    attempt: (kernels: Kernels, job: Job) => boolean,
+    attempt: (kernels: Kernels, job: Job) => Result,
     undo?: () => void,
-  ): boolean {
+  ): Result {
     const cell = this.cellFor(work, false);
     for (let backend = this.decide(cell, work), barred = 0; ;) {
       const timed = this.learning && cell.skip === 0;
       const start = timed ? this.now() : 0;
       try {
         const result = attempt(this.devices(backend) as Kernels, job);
-        this.health.succeeded(backend, work.operation);
+        this.health.succeeded(backend, work.kind);
         if (timed) this.learn(cell, work, backend, this.now() - start);
         else if (cell.skip > 0) cell.skip--;
         return result;
@@ -93,12 +93,12 @@ export class Router {
     }
   }
 
-  async runAsync<Job>(
+  async runAsync<Job, Result>(
     work: Work,
     job: Job,
-    attempt: (kernels: Kernels, job: Job) => Promise<boolean>,
+    attempt: (kernels: Kernels, job: Job) => Promise<Result>,
     undo?: () => void,
-  ): Promise<boolean> {
+  ): Promise<Result> {
     const cell = this.cellFor(work, true);
     // A call that shares the machine with another says how busy it is, not how fast.
     const crowded = this.running > 0;
@@ -109,7 +109,7 @@ export class Router {
       this.running++;
       try {
         const result = await attempt(this.devices(backend) as Kernels, job);
-        this.health.succeeded(backend, work.operation);
+        this.health.succeeded(backend, work.kind);
         if (this.learning && !crowded && number === this.started)
           this.learn(cell, work, backend, this.now() - start);
         return result;
@@ -175,7 +175,7 @@ export class Router {
     if (next < 0) throw error;
     // A kernel that has been disabled has given its own warning.
     if ((this.devices(failed) as Kernels).refusal?.(work) === undefined)
-      this.health.failed(failed, work.operation, error, next);
+      this.health.failed(failed, work.kind, error, next);
     return next;
   }
 }

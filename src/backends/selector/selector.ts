@@ -1,10 +1,10 @@
 import { readChoice, unexpected } from '../../core/errors';
-import { readPath } from '../../core/files';
 import { readNumber, readRecord } from '../../core/options';
 import { type Backend, BACKENDS } from '../../core/settings';
-import { readStored, writeStored } from '../../core/stored';
+import { readPath } from '../../host/files';
+import { readStored, writeStored } from '../../host/stored';
+import type { Kernels } from '../../kernels/kernels';
 import { installedDevices } from '../devices';
-import type { Kernels } from '../kernels';
 import { GPU } from './cost-model';
 import { hardwareOf, packTimings, type Profile, PROFILE_FORMAT, unpackTimings } from './profile';
 import { routedKernels } from './routed-kernels';

@@ -1,5 +1,6 @@
+import { COSTS } from '../../kernels/kernels';
+import { type Work } from '../../kernels/work';
 import { GPU, JS, modelTime, NATIVE } from './cost-model';
-import { type Operation, OPERATIONS, type Work } from '../work';
 
 /** The median of the last few timings shrugs off two outliers, and follows a change after three. */
 export const KEPT_SAMPLES = 5;
@@ -28,7 +29,7 @@ export class Track {
   }
 }
 
-/** Calls of one operation, and of about one size and batch. */
+/** Calls of one kind of work, and of about one size and batch. */
 export class Cell {
   readonly tracks = [new Track(), new Track(), new Track()];
   /** The milliseconds that trials of other backends may lose. */
@@ -61,10 +62,7 @@ export class Cell {
   }
 }
 
-const INDICES = Object.fromEntries(OPERATIONS.map((name, index) => [name, index])) as Record<
-  Operation,
-  number
->;
+const INDICES = new Map([...COSTS.keys()].map((kind, index) => [kind, index]));
 
 /** As ⌊2·log2⌋, with the middle of an octave at 1.5. Quicker, and exact. */
 function halfOctave(amount: number): number {
@@ -81,8 +79,8 @@ export class Timings {
     const size = halfOctave(work.amount * work.batch);
     const batch = (32 - Math.clz32(work.batch)) >> 1;
     const key =
-      (threads << 18) |
-      (INDICES[work.operation] << 13) |
+      (threads << 19) |
+      ((INDICES.get(work.kind) as number) << 13) |
       (batch << 8) |
       (size << 1) |
       (async ? 1 : 0);

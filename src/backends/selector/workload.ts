@@ -3,9 +3,16 @@ import { failure, readChoice, unexpected } from '../../core/errors';
 import { MAX_DIMENSIONS } from '../../core/limits';
 import { readFlag, readRecord, readWhole } from '../../core/options';
 import { type Precision, readPrecision, settings } from '../../core/settings';
-import { DIRECT_UP_TO, HISTORY_ALGORITHMS, type HistoryAlgorithm } from '../history-plan';
-import type { Work } from '../work';
-import { hartleyWork, historyWork, pathWork, pointWork } from './job-sizes';
+import { pathWork } from '../../kernels/ensemble';
+import { hartleyWork } from '../../kernels/hartley';
+import { historyWork } from '../../kernels/history-sum';
+import {
+  DIRECT_UP_TO,
+  HISTORY_ALGORITHMS,
+  type HistoryAlgorithm,
+} from '../../kernels/history-sum/plan';
+import { pointWork } from '../../kernels/mittag-leffler';
+import type { Work } from '../../kernels/work';
 
 const OPERATION_TYPES = [
   'fractional_derivative',

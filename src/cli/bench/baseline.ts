@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 
 import { failure } from '../../core/errors';
-import { readText } from '../../core/files';
+import { readText } from '../../host/files';
 
 export const FORMAT_VERSION = 1;
 

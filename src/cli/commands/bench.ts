@@ -6,7 +6,7 @@ import { loadAddon } from '../../backends/native/addon';
 import { IntelligentBackendSelector } from '../../backends/selector/selector';
 import { failure } from '../../core/errors';
 import { settings } from '../../core/settings';
-import { calibrateSelector } from '../../utilities/calibrate';
+import { calibrateSelector } from '../../diagnostics/calibrate';
 import { count, positive } from '../arguments';
 import { type Entry, FORMAT_VERSION, readBaseline } from '../bench/baseline';
 import { measure, measureAgainst } from '../bench/measure';

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 
 import { findBackend } from '../../backends/devices';
 import { BackendManager } from '../../backends/manager';
-import { version } from '../../core/package';
 import { BACKENDS, settings } from '../../core/settings';
+import { version } from '../../host/package';
 
 export function addInfo(program: Command): void {
   program

@@ -8,6 +8,7 @@ import {
 import type { NdArray } from '../../core/arrays';
 import { failure } from '../../core/errors';
 import { MAX_PLOT_SERIES } from '../../core/limits';
+import { ProgressBar } from '../../diagnostics/progress-bar';
 import { seriesPlot } from '../../plot/series';
 import { componentOf, ensembleFan } from '../../plot/solutions';
 import type { PlotSpec } from '../../plot/spec';
@@ -16,7 +17,6 @@ import { solveFractionalOdeAsync } from '../../solvers/ode';
 import type { OdeScheme } from '../../solvers/ode/types';
 import { solveFractionalSdeAsync } from '../../solvers/sde';
 import type { SdeProblem } from '../../solvers/sde/types';
-import { ProgressBar } from '../../utilities/progress-bar';
 import {
   addResultOptions,
   assignment,

@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 
-import { markedEncoding } from '../../core/files';
+import { markedEncoding } from '../../host/files';
 import { badFile, type Note } from './messages';
 
 const FALLBACK = 'windows-1252';

@@ -1,6 +1,6 @@
-import type { Program } from '../../backends/bytecode';
 import { selectKernels } from '../../backends/select';
-import { Builder, type Value } from '../../solvers/expressions/builder';
+import { Builder, type Value } from '../../expressions/builder';
+import type { Program } from '../../kernels/bytecode/program';
 import { addGradient, type Node, record } from './node';
 import { fresh } from './pool';
 

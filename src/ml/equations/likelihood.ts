@@ -1,9 +1,9 @@
-import { onlineReach, OnlineSum } from '../../backends/online-sum';
 import { selectCpuKernels } from '../../backends/select';
 import { layoutOf } from '../../core/layout';
 import { runToEnd } from '../../core/steps';
-import { buildPlan } from '../../operators/history/build-plan';
-import { algorithmFor } from '../../operators/history/planner';
+import { buildPlan } from '../../history/even/build-plan';
+import { algorithmFor } from '../../history/even/planner';
+import { onlineReach, OnlineSum } from '../../kernels/resume-sum/online-sum';
 import { dependent } from '../autograd/functions';
 import { addGradient, dot, gradientOf, type Node, record } from '../autograd/node';
 import { Tensor } from '../autograd/tensor';

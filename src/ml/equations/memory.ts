@@ -1,8 +1,8 @@
-import type { HistoryPlan } from '../../backends/history-plan';
-import { onlineReach, OnlineSum } from '../../backends/online-sum';
 import { selectCpuKernels } from '../../backends/select';
 import { joinArrays } from '../../core/memory';
-import { stepFactor } from '../../operators/history/sum';
+import { stepFactor } from '../../history/step-factor';
+import type { HistoryPlan } from '../../kernels/history-sum/plan';
+import { onlineReach, OnlineSum } from '../../kernels/resume-sum/online-sum';
 import { addGradient, dot, gradientOf, isLive, type Node, record } from '../autograd/node';
 import { fresh } from '../autograd/pool';
 import { applyPlan, type OrderWeights, planOf } from '../fractional/weights';

@@ -1,6 +1,6 @@
-import { stepFactor } from '../../operators/history/sum';
-import { productTrapezoid } from '../../operators/schemes/trapezoid';
-import { noiseWeights } from '../../solvers/weights';
+import { noiseWeights } from '../../history/online/weights';
+import { productTrapezoid } from '../../history/schemes/trapezoid';
+import { stepFactor } from '../../history/step-factor';
 import { add, multiply } from '../autograd/arithmetic';
 import { dependent } from '../autograd/functions';
 import type { Node } from '../autograd/node';

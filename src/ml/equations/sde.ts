@@ -2,7 +2,7 @@ import { failure, readChoice } from '../../core/errors';
 import { MAX_VALUES } from '../../core/limits';
 import { readRecord, readWhole } from '../../core/options';
 import type { Order } from '../../core/order';
-import { noiseIncrements } from '../../signal/noise';
+import { noiseIncrements } from '../../noise/samples';
 import { meshTimes, readSpan } from '../../solvers/arguments';
 import { readNoiseOrders } from '../../solvers/sde/problem';
 import { finite } from '../autograd/arguments';

@@ -1,12 +1,12 @@
 import { type Layout, layoutOf, startOf } from '../../core/layout';
 import { allocate } from '../../core/memory';
 import { readPositive, readRecord } from '../../core/options';
-import type { HistoryScheme, StartRule } from '../../operators/history/scheme';
-import { stepFactor } from '../../operators/history/sum';
-import { grunwald } from '../../operators/schemes/grunwald';
-import { l1 } from '../../operators/schemes/l1';
-import { productTrapezoid } from '../../operators/schemes/trapezoid';
-import { leftRectangles } from '../../solvers/weights';
+import { leftRectangles } from '../../history/online/weights';
+import type { HistoryScheme, StartRule } from '../../history/scheme';
+import { grunwald } from '../../history/schemes/grunwald';
+import { l1 } from '../../history/schemes/l1';
+import { productTrapezoid } from '../../history/schemes/trapezoid';
+import { stepFactor } from '../../history/step-factor';
 import { readAxis } from '../autograd/arguments';
 import { addGradient, dot, gradientOf, type Node, record } from '../autograd/node';
 import { nodeOf, Tensor, type TensorLike } from '../autograd/tensor';

@@ -1,8 +1,16 @@
 // ∂E/∂α and ∂E/∂β of the Mittag-Leffler function at real z. With t = |z|^(1/α), the power series
 // serves up to twice the radius of Hankel's contour, and the contour with the poles outside it beyond.
 
-import { add, type Complex, complex, multiply, polar, reciprocal, scale } from '../../core/complex';
-import { gaussLegendre, type Quadrature } from '../../special/gauss-rule';
+import {
+  add,
+  type Complex,
+  complex,
+  multiply,
+  polar,
+  reciprocal,
+  scale,
+} from '../../numerics/complex';
+import { gaussLegendre, type Quadrature } from '../../numerics/quadrature';
 import { reciprocalGammaSlope } from './slopes';
 
 type Slopes = [alpha: number, beta: number];

@@ -1,7 +1,7 @@
 import { unexpected } from '../../core/errors';
 import { FractionalOrder, type Order, readOrder } from '../../core/order';
-import { type Node, scalar } from '../autograd/node';
 import { shapeError } from '../autograd/broadcast';
+import { type Node, scalar } from '../autograd/node';
 import { Tensor } from '../autograd/tensor';
 
 /** A fixed order, or a tensor of one value for an order that is learnt. */

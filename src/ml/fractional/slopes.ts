@@ -1,8 +1,9 @@
 // The derivatives of the schemes' weights in the order.
 
-import type { HistoryScheme, LagFunction } from '../../operators/history/scheme';
-import { grunwald, RECURRENCE_LAGS } from '../../operators/schemes/grunwald';
-import { l1, rectangleWeights } from '../../operators/schemes/l1';
+import { noiseWeights } from '../../history/online/weights';
+import type { HistoryScheme, LagFunction } from '../../history/scheme';
+import { grunwald, RECURRENCE_LAGS } from '../../history/schemes/grunwald';
+import { l1, rectangleWeights } from '../../history/schemes/l1';
 import {
   CELL_MEAN,
   descendingPowers,
@@ -10,8 +11,7 @@ import {
   HAT_MEAN,
   powerSeries,
   repeatedCellMean,
-} from '../../operators/schemes/power-series';
-import { noiseWeights } from '../../solvers/weights';
+} from '../../history/schemes/power-series';
 import { psi } from '../../special/gamma';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
 

@@ -1,12 +1,12 @@
-import type { HistoryPlan } from '../../backends/history-plan';
 import { selectKernels } from '../../backends/select';
-import { type Complex, complex, multiply, polar } from '../../core/complex';
 import { failure, readChoice } from '../../core/errors';
 import { layoutOf } from '../../core/layout';
 import { MAX_FOURIER_LENGTH } from '../../core/limits';
 import { readNumber, readPositive, readRecord } from '../../core/options';
 import { runToEnd } from '../../core/steps';
-import { circulant } from '../../operators/fourier/circulant';
+import { circulant } from '../../history/even/circulant';
+import type { HistoryPlan } from '../../kernels/history-sum/plan';
+import { type Complex, complex, multiply, polar } from '../../numerics/complex';
 import { readAxis } from '../autograd/arguments';
 import { addGradient, dot, gradientOf, type Node, record } from '../autograd/node';
 import { nodeOf, Tensor, type TensorLike } from '../autograd/tensor';

@@ -1,12 +1,12 @@
-import { capacityFor, type HistoryPlan } from '../../backends/history-plan';
 import { selectKernels } from '../../backends/select';
 import { cachedAtOnce, type Sized } from '../../core/cache';
 import type { Layout } from '../../core/layout';
 import { runToEnd } from '../../core/steps';
-import { buildPlan } from '../../operators/history/build-plan';
-import { algorithmFor, planAtOnce } from '../../operators/history/planner';
-import type { HistoryScheme } from '../../operators/history/scheme';
-import { checkEnough } from '../../operators/history/sum';
+import { buildPlan } from '../../history/even/build-plan';
+import { algorithmFor, planAtOnce } from '../../history/even/planner';
+import { checkEnough } from '../../history/even/sum';
+import type { HistoryScheme } from '../../history/scheme';
+import { capacityFor, type HistoryPlan } from '../../kernels/history-sum/plan';
 import type { Node } from '../autograd/node';
 import { fresh } from '../autograd/pool';
 

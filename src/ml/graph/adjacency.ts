@@ -1,4 +1,3 @@
-import type { SparseMatrix } from '../../backends/tensor-jobs';
 import {
   flatValues,
   inspectArray,
@@ -11,6 +10,7 @@ import { failure, unexpected } from '../../core/errors';
 import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readRecord, readWhole } from '../../core/options';
+import type { SparseMatrix } from '../../kernels/chebyshev';
 import { shapeError } from '../autograd/broadcast';
 import type { Tensor } from '../autograd/tensor';
 

@@ -3,7 +3,7 @@ import { failure } from '../../core/errors';
 import { MAX_GRAPH_TERMS } from '../../core/limits';
 import { withMemoryCode } from '../../core/memory';
 import { runToEnd } from '../../core/steps';
-import { hartley } from '../../operators/fourier/hartley';
+import { hartleyTransform } from '../../kernels/hartley/transform';
 import { addGradient, dot, gradientOf, type Node, record } from '../autograd/node';
 import { type Adjacency, readAdjacency } from './adjacency';
 import { spectralGap } from './gap';
@@ -58,7 +58,7 @@ function chebyshevSeries(
       (_, j) => f(low + (2 - low) * Math.cos((Math.PI * j) / (2 * n)) ** 2) / n,
     );
     const series = runToEnd(
-      hartley(selectKernels(undefined), { length: 2 * n, stride: 1 }, values),
+      hartleyTransform(selectKernels(undefined), { length: 2 * n, stride: 1 }, values),
     );
     series[0] /= 2;
     let last = n;

@@ -1,5 +1,5 @@
 import { selectKernels } from '../../backends/select';
-import type { SparseMatrix } from '../../backends/tensor-jobs';
+import type { SparseMatrix } from '../../kernels/chebyshev';
 import { fresh } from '../autograd/pool';
 
 /** L = I − D^−½·(A + I)·D^−½. Its eigenvalues lie in [0, 2), with one 0 for each connected component. */

@@ -1,6 +1,6 @@
 import { describe, failure } from '../../core/errors';
-import { readPath } from '../../core/files';
 import { readFlag } from '../../core/options';
+import { readPath } from '../../host/files';
 import type { Node } from '../autograd/node';
 import { Tensor } from '../autograd/tensor';
 import { Random } from '../random';

@@ -1,7 +1,7 @@
 import { endianness } from 'node:os';
 
 import { describe, failure } from '../../core/errors';
-import { readStored, type StoredFormat, writeStored } from '../../core/stored';
+import { readStored, type StoredFormat, writeStored } from '../../host/stored';
 import type { Node } from '../autograd/node';
 import { Random } from '../random';
 

@@ -10,7 +10,7 @@ import {
   readWhole,
 } from '../../core/options';
 import { runInSlices, type Steps } from '../../core/steps';
-import { ProgressBar } from '../../utilities/progress-bar';
+import { ProgressBar } from '../../diagnostics/progress-bar';
 import { dot, type Node, withRecording } from '../autograd/node';
 import { pooled } from '../autograd/pool';
 import { Tensor } from '../autograd/tensor';

@@ -4,7 +4,7 @@ import { checkSize, MAX_GRADIENT_MEMORY } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFraction, readNumber, readPositive, readRecord, readWhole } from '../../core/options';
 import { type Order, readPositiveOrder } from '../../core/order';
-import { grunwald } from '../../operators/schemes/grunwald';
+import { grunwald } from '../../history/schemes/grunwald';
 import type { Node } from '../autograd/node';
 import { Tensor } from '../autograd/tensor';
 

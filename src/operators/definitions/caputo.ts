@@ -1,9 +1,9 @@
+import { l1 } from '../../history/schemes/l1';
+import { l12 } from '../../history/schemes/l1-2';
+import { powerLaw } from '../../history/step-factor';
 import type { Definition } from '../definition';
-import { powerLaw } from '../history/sum';
 import { highOrderSchemes } from '../schemes/high-order';
-import { l1 } from '../schemes/l1';
-import { l12 } from '../schemes/l1-2';
-import { unevenCaputo } from '../uneven/programs';
+import { unevenCaputo } from '../uneven/procedures';
 
 /** ∫ (t − s)^(m−α−1) f^(m)(s) ds / Γ(m − α), with m = ⌈α⌉ */
 export const caputo: Definition = {

@@ -1,6 +1,6 @@
+import { grunwald } from '../../history/schemes/grunwald';
+import { powerLaw } from '../../history/step-factor';
 import type { Definition } from '../definition';
-import { powerLaw } from '../history/sum';
-import { grunwald } from '../schemes/grunwald';
 import { riemannLiouville } from './riemann-liouville';
 
 const { 'shifted-grunwald': shifted, lubich, lubich3 } = riemannLiouville.schemes;

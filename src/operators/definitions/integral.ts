@@ -1,8 +1,8 @@
+import { productTrapezoid } from '../../history/schemes/trapezoid';
+import { powerLaw } from '../../history/step-factor';
 import type { Definition } from '../definition';
-import { powerLaw } from '../history/sum';
 import { highOrderSchemes } from '../schemes/high-order';
-import { productTrapezoid } from '../schemes/trapezoid';
-import { unevenIntegral } from '../uneven/programs';
+import { unevenIntegral } from '../uneven/procedures';
 
 /** ∫ (t − s)^(α−1) f(s) ds / Γ(α) */
 export const integral: Definition = {

@@ -1,11 +1,11 @@
-import type { Definition, Program } from '../definition';
+import type { Definition, Procedure } from '../definition';
 import { applySymbol, fourierScheme } from '../fourier/multiplier';
 import { centered } from '../schemes/centered';
 
 function ofModulus(sign: number): Definition {
   const symbol = { even: sign, odd: 0 };
   const padded =
-    (differences: boolean): Program =>
+    (differences: boolean): Procedure =>
     (problem, input) =>
       applySymbol(symbol, problem.alpha, differences, problem, input);
   return {

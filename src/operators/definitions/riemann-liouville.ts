@@ -1,10 +1,10 @@
+import { l1 } from '../../history/schemes/l1';
+import { l12 } from '../../history/schemes/l1-2';
+import { terminalLimit, withTerminalTerms } from '../../history/schemes/terminal-terms';
+import { powerLaw } from '../../history/step-factor';
 import type { Definition } from '../definition';
-import { powerLaw } from '../history/sum';
 import { highOrderSchemes } from '../schemes/high-order';
-import { l1 } from '../schemes/l1';
-import { l12 } from '../schemes/l1-2';
-import { terminalLimit, withTerminalTerms } from '../schemes/terminal-terms';
-import { unevenRiemannLiouville } from '../uneven/programs';
+import { unevenRiemannLiouville } from '../uneven/procedures';
 import { caputo } from './caputo';
 
 /** (d/dt)^m ∫ (t − s)^(m−α−1) f(s) ds / Γ(m − α): Caputo's derivative plus the terminal terms. */

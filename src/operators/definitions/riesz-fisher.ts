@@ -1,8 +1,9 @@
-import type { Definition, Program } from '../definition';
+import { historySum } from '../../history/even/sum';
+import { productTrapezoid } from '../../history/schemes/trapezoid';
+import { powerLaw } from '../../history/step-factor';
+import type { Definition, Procedure } from '../definition';
 import { fourierScheme } from '../fourier/multiplier';
-import { historySum, powerLaw } from '../history/sum';
 import { bothSides, centered, type FourierSymbol, quarterTurns } from '../schemes/centered';
-import { productTrapezoid } from '../schemes/trapezoid';
 
 /** Half the sum of the left and the right operator: cos(πα/2)·|k|^α. */
 function symbolOf(order: number): FourierSymbol {
@@ -21,7 +22,7 @@ export const rieszFisher: Definition = {
 };
 
 const trapezoid = powerLaw(productTrapezoid, 1);
-const oneSide: Program = (problem, input) =>
+const oneSide: Procedure = (problem, input) =>
   historySum(trapezoid(problem.alpha, problem.grid.step), problem, input);
 
 export const rieszFisherIntegral: Definition = {

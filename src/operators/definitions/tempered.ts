@@ -1,9 +1,9 @@
+import { type HistoryScheme, IDENTITY, type LagFunction } from '../../history/scheme';
+import { grunwald } from '../../history/schemes/grunwald';
+import { l1 } from '../../history/schemes/l1';
+import { productTrapezoid } from '../../history/schemes/trapezoid';
+import { stepFactor } from '../../history/step-factor';
 import type { Definition, Scheme } from '../definition';
-import { type HistoryScheme, IDENTITY, type LagFunction } from '../history/scheme';
-import { stepFactor } from '../history/sum';
-import { grunwald } from '../schemes/grunwald';
-import { l1 } from '../schemes/l1';
-import { productTrapezoid } from '../schemes/trapezoid';
 
 /** e^(−λt)·D(e^(λt)·f), for a scheme of D that sums f itself and has terms in f(a) alone. */
 function temper(plain: (alpha: number) => HistoryScheme, sign: 1 | -1): Scheme['sum'] {

@@ -1,15 +1,16 @@
-import type { HistoryPlan } from '../../backends/history-plan';
-import { perform } from '../../backends/kernels';
 import { cached } from '../../core/cache';
-import { complex } from '../../core/complex';
 import { copySamples, forEachRun, layoutOf } from '../../core/layout';
 import { inPieces, type Steps } from '../../core/steps';
+import { circulant } from '../../history/even/circulant';
+import { historyJob } from '../../history/even/sum';
+import { stepFactor } from '../../history/step-factor';
+import { perform } from '../../kernels/description';
+import { hartleyTransform } from '../../kernels/hartley/transform';
+import type { HistoryPlan } from '../../kernels/history-sum/plan';
+import { complex } from '../../numerics/complex';
 import type { Problem, Scheme } from '../definition';
-import { historyJob, stepFactor } from '../history/sum';
 import type { CallOptions } from '../options';
 import type { FourierSymbol } from '../schemes/centered';
-import { circulant } from './circulant';
-import { hartley } from './hartley';
 import { periodFor } from './size';
 import { type BoxAxis, frequenciesOf, symbolTable } from './symbol-table';
 
@@ -132,7 +133,7 @@ export function* applySymbol(
   let values = input;
   for (const [i, axis] of axes.entries()) {
     values = yield* resize(problem, values, shape, axis, box[i].period);
-    values = yield* hartley(kernels, layoutOf(shape, axis), values);
+    values = yield* hartleyTransform(kernels, layoutOf(shape, axis), values);
   }
   yield* scaleByTable(
     values,
@@ -144,7 +145,7 @@ export function* applySymbol(
   );
   if (symbol.odd !== 0) yield* turn(symbol, problem, values);
   for (const [i, axis] of axes.entries()) {
-    values = yield* hartley(kernels, layoutOf(shape, axis), values);
+    values = yield* hartleyTransform(kernels, layoutOf(shape, axis), values);
     values = yield* resize(problem, values, shape, axis, box[i].length);
   }
   return values;

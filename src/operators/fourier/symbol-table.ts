@@ -1,9 +1,9 @@
-import type { Kernels } from '../../backends/kernels';
 import { cachedTable } from '../../core/cache';
 import { allocate } from '../../core/memory';
 import { inPieces, type Steps } from '../../core/steps';
+import { hartleyTransform } from '../../kernels/hartley/transform';
+import type { Kernels } from '../../kernels/kernels';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
-import { hartley } from './hartley';
 
 /** One axis of a periodic box. */
 export interface BoxAxis {
@@ -93,7 +93,7 @@ function* removeImages(
           (step * Math.exp(-((Math.min(n, period - n) * step) ** 2) / (4 * t))) /
           Math.sqrt(4 * Math.PI * t),
       );
-      cutOff[i] = (yield* hartley(kernels, { length: period, stride: 1 }, heat)).subarray(
+      cutOff[i] = (yield* hartleyTransform(kernels, { length: period, stride: 1 }, heat)).subarray(
         0,
         wrapped[i].length,
       );

@@ -1,7 +1,7 @@
+import type { HistoryScheme, LagFunction } from '../../history/scheme';
+import { l1 } from '../../history/schemes/l1';
+import { stepFactor } from '../../history/step-factor';
 import type { Definition } from '../definition';
-import type { HistoryScheme, LagFunction } from '../history/scheme';
-import { stepFactor } from '../history/sum';
-import { l1 } from './l1';
 
 /**
  * M/(1 − α)·∫ f′(s)·K(t − s) ds for 0 ≤ α ≤ 1, with f′ constant on each cell. `cellMeans` gives the

@@ -1,13 +1,14 @@
-import { sum, wide } from '../../core/double-double';
 import { combine, mirror } from '../../core/layout';
 import type { Steps } from '../../core/steps';
+import { historySum } from '../../history/even/sum';
+import type { HistoryScheme, LagFunction, Recipe } from '../../history/scheme';
+import { RECURRENCE_LAGS } from '../../history/schemes/grunwald';
+import { powerSeries, repeatedCellMean } from '../../history/schemes/power-series';
+import { stepFactor } from '../../history/step-factor';
+import { sum, wide } from '../../numerics/double-double';
 import { sinPi } from '../../special/gamma-quotient';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
-import type { Problem, Program, Recipe } from '../definition';
-import type { HistoryScheme, LagFunction } from '../history/scheme';
-import { historySum, stepFactor } from '../history/sum';
-import { RECURRENCE_LAGS } from './grunwald';
-import { powerSeries, repeatedCellMean } from './power-series';
+import type { Problem, Procedure } from '../definition';
 
 /** A symbol |k|^α·(even + i·odd·sgn k), as it acts on e^(ikx). */
 export interface FourierSymbol {
@@ -50,8 +51,8 @@ function halfStencil(alpha: number, even: number, odd: number): HistoryScheme {
 
 /** `left`, plus `right` applied from the other end, both times `factor`. */
 export function* bothSides(
-  left: Program,
-  right: Program,
+  left: Procedure,
+  right: Procedure,
   factor: number,
   problem: Problem,
   input: Float64Array,
@@ -68,7 +69,7 @@ export function centered(
   input: Float64Array,
 ): Steps<Float64Array> {
   const { alpha, grid } = problem;
-  const side = (sign: number): Program => {
+  const side = (sign: number): Procedure => {
     const recipe: Recipe = {
       build: halfStencil,
       parameters: [alpha, even, sign * odd],

@@ -1,11 +1,11 @@
-import type { Scheme } from '../definition';
-import { powerLaw } from '../history/sum';
 import {
   bdf,
   convolutionQuadrature,
   type Quadrature,
   SHIFTED_GRUNWALD,
-} from './convolution-quadrature';
+} from '../../history/schemes/convolution-quadrature';
+import { powerLaw } from '../../history/step-factor';
+import type { Scheme } from '../definition';
 import { spectral } from './spectral';
 
 type Form = 'caputo' | 'riemann_liouville' | 'integral';

@@ -1,7 +1,7 @@
 import { inPieces, type Steps } from '../../core/steps';
+import { stepFactor } from '../../history/step-factor';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
 import type { RealFunction } from '../definition';
-import { stepFactor } from '../history/sum';
 import { approximate, differentiateChebyshev, evaluateChebyshev, toLegendre } from './chebyshev';
 
 /**

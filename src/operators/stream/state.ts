@@ -1,5 +1,5 @@
 import { failure, unexpected } from '../../core/errors';
-import { checksumOf } from '../../core/stored';
+import { checksumOf } from '../../host/stored';
 
 /** All that a stream needs to go on, as plain data that survives `JSON.stringify`. */
 export interface StreamState {

@@ -1,8 +1,6 @@
 import type { Transform } from 'node:stream';
 import { isFloat64Array } from 'node:util/types';
 
-import { type HistoryPlan, LEAF_SIZE, levelsFor } from '../../backends/history-plan';
-import type { Kernels } from '../../backends/kernels';
 import { selectCpuKernels } from '../../backends/select';
 import { checkFinite, copyValues, inspectArray, type Samples } from '../../core/arrays';
 import { failure, readChoice, unexpected } from '../../core/errors';
@@ -10,8 +8,10 @@ import { gridOfStep } from '../../core/grid';
 import { MAX_STREAM_LENGTH } from '../../core/limits';
 import { forEachOption } from '../../core/options';
 import type { BackendType } from '../../core/settings';
-import { planAtOnce } from '../history/planner';
-import { checkEnough } from '../history/sum';
+import { planAtOnce } from '../../history/even/planner';
+import { checkEnough } from '../../history/even/sum';
+import { type HistoryPlan, LEAF_SIZE, levelsFor } from '../../kernels/history-sum/plan';
+import type { Kernels } from '../../kernels/kernels';
 import type { Method } from '../method';
 import { readOptions } from '../options';
 import { packState, readState, type StreamState } from './state';
@@ -184,7 +184,7 @@ export class FractionalStream {
     const kept = keptOf(count);
     const length = kept + piece.length;
     input.set(piece, kept);
-    const finite = this.#kernels.resumeSum({
+    const finite = this.#kernels.resumeSum.run({
       plan: this.#plan,
       input: input.subarray(0, length),
       output: output.subarray(0, length),

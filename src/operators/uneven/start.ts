@@ -1,4 +1,4 @@
-import { forwardDifferences } from '../../backends/js/series';
+import { forwardDifferences } from '../../numerics/differences';
 import type { Problem } from '../definition';
 
 /**

@@ -1,10 +1,10 @@
 import { runToEnd, type Steps } from '../../core/steps';
 import type { AsyncControl } from '../arguments';
 import { type Progress, runWithControl } from '../progress';
+import { refine } from './fixed/refine';
+import { type Solver, solverFor } from './fixed/solver';
 import { isOdeError } from './outcome';
 import { type Ode, readOde } from './problem';
-import { refine } from './refine';
-import { type Solver, solverFor } from './solver';
 import type { OdeProblem, OdeSolution, OdeSweep } from './types';
 
 function* solveAll(ode: Ode, onProgress?: Progress): Steps<OdeSolution | OdeSolution[]> {

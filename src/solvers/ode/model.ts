@@ -1,11 +1,11 @@
-import type { Program } from '../../backends/bytecode';
-import { Interpreter } from '../../backends/js/interpreter';
 import { isArrayLike } from '../../core/arrays';
 import { unexpected } from '../../core/errors';
+import { Builder, type Value } from '../../expressions/builder';
+import { compile, stateScope } from '../../expressions/compile';
+import { differentiate, type Expression, parse } from '../../expressions/parse';
+import { Interpreter } from '../../kernels/bytecode/interpreter';
+import type { Program } from '../../kernels/bytecode/program';
 import { copyReturned, type Params, readEach } from '../arguments';
-import { Builder, type Value } from '../expressions/builder';
-import { compile, stateScope } from '../expressions/compile';
-import { differentiate, type Expression, parse } from '../expressions/parse';
 import type { OdeFunction } from './types';
 
 /** Writes a function of the time and the state. */

@@ -3,6 +3,7 @@ import { failure, readChoice, unexpected } from '../../core/errors';
 import { checkSize, MAX_ORDER, MAX_STEPS } from '../../core/limits';
 import { readNumber, readRecord, readWhole } from '../../core/options';
 import { type BackendType, readBackend } from '../../core/settings';
+import { stateScope } from '../../expressions/compile';
 import {
   type Params,
   readEach,
@@ -13,11 +14,9 @@ import {
   readSteps,
   type TimeSpan,
 } from '../arguments';
-import { stateScope } from '../expressions/compile';
-import type { Equation } from './forms';
+import type { Equation, OdeTerm } from './equation';
 import { type Model, readModel } from './model';
-import { SCHEMES } from './schemes';
-import type { OdeScheme, OdeTerm } from './types';
+import { type OdeScheme, SCHEMES } from './schemes/catalogue';
 
 /** A checked problem. */
 export interface Ode {
@@ -138,20 +137,20 @@ export function readOde(problem: unknown): Ode {
   const scheme = readChoice('scheme', given.scheme ?? 'pece', Object.keys(SCHEMES) as OdeScheme[]);
   const backend = readBackend(given.backend);
   const orders = equations.map(({ alpha }) => alpha);
-  if (scheme === 'l1' && Math.max(...orders) > 1)
+  const { maxOrder = MAX_ORDER, meshes, stability } = SCHEMES[scheme];
+  if (Math.max(...orders) > maxOrder)
     throw unexpected(
       'INVALID_ORDER',
       'alpha',
-      'orders up to 1 with the scheme "l1"',
+      `orders up to ${maxOrder} with the scheme "${scheme}"`,
       Math.max(...orders),
     );
 
-  const obstacle =
-    scheme === 'bdf2'
-      ? 'the scheme "bdf2"'
-      : backend === 'native'
-        ? 'the backend "native": its history is summed in JS'
-        : undefined;
+  const obstacle = !meshes.includes('graded')
+    ? `the scheme "${scheme}"`
+    : backend === 'native'
+      ? 'the backend "native": its history is summed in JS'
+      : undefined;
   const automatic =
     tolerance === undefined || obstacle
       ? 1
@@ -167,7 +166,7 @@ export function readOde(problem: unknown): Ode {
   );
   const sets = readParamSets(given.params, stateScope('y', equations.length));
   const names = Object.keys(sets[0]).sort();
-  const model = readModel(given, equations.length, names, SCHEMES[scheme].implicit);
+  const model = readModel(given, equations.length, names, stability !== 'explicit');
   return {
     equations,
     model,

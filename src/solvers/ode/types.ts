@@ -2,20 +2,13 @@ import type { NdArray } from '../../core/arrays';
 import type { Order } from '../../core/order';
 import type { BackendType } from '../../core/settings';
 import type { Formula, Params } from '../arguments';
+import type { OdeTerm } from './equation';
+import type { OdeScheme } from './schemes/catalogue';
 
-export type OdeScheme =
-  'explicit-rectangle' | 'pece' | 'implicit-rectangle' | 'trapezoid' | 'bdf2' | 'l1';
+export type { OdeScheme, OdeTerm };
 
 /** The array y is reused from call to call. */
 export type OdeFunction<Result> = (t: number, y: Float64Array, params: Params) => Result;
-
-/** A term coefficient·D^order y beside D^α y, of a lower order. */
-export interface OdeTerm {
-  order: number;
-  coefficient: number;
-  /** The index of its equation. The default is all of them. */
-  equation?: number;
-}
 
 /** D^α y + Σ terms = rhs(t, y), with Caputo derivatives from the start of the span. */
 export interface OdeProblem {

@@ -1,12 +1,12 @@
-import { type EnsembleJob, PATH_BLOCK, sampleCount } from '../../backends/ensemble-job';
-import { stepEnsemble } from '../../backends/js/ensemble';
-import { perform } from '../../backends/kernels';
 import { likelyBackend } from '../../backends/select';
-import { ensembleWork } from '../../backends/selector/job-sizes';
 import { failure } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import { settings } from '../../core/settings';
 import type { Steps } from '../../core/steps';
+import { perform } from '../../kernels/description';
+import { ensembleWork } from '../../kernels/ensemble';
+import { type EnsembleJob, PATH_BLOCK, sampleCount } from '../../kernels/ensemble/job';
+import { stepEnsemble } from '../../kernels/ensemble/stepper';
 import { meshTimes } from '../arguments';
 import type { Progress } from '../progress';
 import type { Sde } from './problem';

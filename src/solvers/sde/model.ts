@@ -1,14 +1,14 @@
-import type { Program } from '../../backends/bytecode';
-import type { Coefficients } from '../../backends/js/ensemble';
 import { isArrayLike } from '../../core/arrays';
 import { failure, unexpected } from '../../core/errors';
 import { MAX_EQUATIONS } from '../../core/limits';
 import { readNumber, readWhole } from '../../core/options';
+import { Builder, type Value } from '../../expressions/builder';
+import { compile, stateScope } from '../../expressions/compile';
+import { type Expression, parse } from '../../expressions/parse';
+import { Interpreter } from '../../kernels/bytecode/interpreter';
+import type { Program } from '../../kernels/bytecode/program';
+import type { Coefficients } from '../../kernels/ensemble/stepper';
 import { copyReturned, type Params, readEach } from '../arguments';
-import { Builder, type Value } from '../expressions/builder';
-import { compile, stateScope } from '../expressions/compile';
-import { type Expression, parse } from '../expressions/parse';
-import { Interpreter } from '../../backends/js/interpreter';
 import type { SdeFunction } from './types';
 
 /** How many noises there are, and whether the diffusion has a column for each or is diagonal. */

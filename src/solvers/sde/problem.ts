@@ -1,5 +1,3 @@
-import { type EnsemblePlan, sampleCount } from '../../backends/ensemble-job';
-import type { Kernels } from '../../backends/kernels';
 import { selectCpuKernels, selectKernels } from '../../backends/select';
 import { checkFinite, copyValues, flatValues, inspectArray, isArrayLike } from '../../core/arrays';
 import { failure, readChoice, unexpected } from '../../core/errors';
@@ -7,9 +5,13 @@ import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFlag, readNumber, readRecord, readSeed, readWhole } from '../../core/options';
 import { readBackend } from '../../core/settings';
-import { stepFactor } from '../../operators/history/sum';
-import { readFirstPath } from '../../signal/noise';
-import { readNoise, type Sampler } from '../../signal/noise-processes';
+import { stateScope } from '../../expressions/compile';
+import { leftRectangles, noiseWeights, onlinePlan } from '../../history/online/weights';
+import { stepFactor } from '../../history/step-factor';
+import { type EnsemblePlan, sampleCount } from '../../kernels/ensemble/job';
+import type { Kernels } from '../../kernels/kernels';
+import { readNoise, type Sampler } from '../../noise/processes';
+import { readFirstPath } from '../../noise/samples';
 import {
   readEach,
   readOrders,
@@ -19,8 +21,6 @@ import {
   readSteps,
   type TimeSpan,
 } from '../arguments';
-import { stateScope } from '../expressions/compile';
-import { leftRectangles, noiseWeights, onlinePlan } from '../weights';
 import { readModel, readNoiseShape, type SdeModel } from './model';
 
 /** A checked problem. */

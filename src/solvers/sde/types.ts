@@ -1,7 +1,7 @@
 import type { NdArray } from '../../core/arrays';
 import type { Order } from '../../core/order';
 import type { BackendType } from '../../core/settings';
-import type { Noise } from '../../signal/noise-processes';
+import type { Noise } from '../../noise/processes';
 import type { Formula, Params } from '../arguments';
 
 /** The array x is reused from call to call. */

@@ -1,4 +1,4 @@
-import * as dd from '../../core/double-double';
+import * as dd from '../../numerics/double-double';
 import { gammaQuotient, isPole, signOfGamma } from '../gamma-quotient';
 import * as Big from '../precise/big-float';
 import { power, reciprocalGamma } from '../precise/functions';

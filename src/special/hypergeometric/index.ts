@@ -1,8 +1,8 @@
 import { flatValues, inspectArray } from '../../core/arrays';
-import { wide } from '../../core/double-double';
 import { failure, unexpected } from '../../core/errors';
 import { MAX_HYPERGEOMETRIC_PARAMETERS } from '../../core/limits';
 import { type Mapped, mapValues, type Values } from '../../core/values';
+import { wide } from '../../numerics/double-double';
 import { big } from '../precise/big-float';
 import { Gauss } from './gauss';
 import { accelerated } from './levin';

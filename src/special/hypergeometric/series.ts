@@ -1,4 +1,4 @@
-import type { Wide } from '../../core/double-double';
+import type { Wide } from '../../numerics/double-double';
 import * as B from '../precise/big-float';
 
 /** A sum with the size of what was added up, which sets its rounding error. */

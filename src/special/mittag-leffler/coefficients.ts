@@ -1,5 +1,5 @@
-import { Table } from '../../backends/mittag-leffler-plan';
-import * as dd from '../../core/double-double';
+import { Table } from '../../kernels/mittag-leffler/plan';
+import * as dd from '../../numerics/double-double';
 import { GAMMA_RANGE, reciprocalGamma, wideReciprocalGamma } from '../reciprocal-gamma';
 
 /** factor·E^γ_{α,β} */

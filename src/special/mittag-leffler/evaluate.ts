@@ -1,10 +1,11 @@
-import { byAsymptotics } from '../../backends/js/mittag-leffler/asymptotic';
-import { ACCEPTABLE } from '../../backends/js/mittag-leffler/kernel';
-import { Point } from '../../backends/js/mittag-leffler/point';
-import { type Kernels, perform } from '../../backends/kernels';
-import { type Complex, complex, type ComplexArrays } from '../../core/complex';
 import { failure } from '../../core/errors';
 import type { Steps } from '../../core/steps';
+import { perform } from '../../kernels/description';
+import type { Kernels } from '../../kernels/kernels';
+import { byAsymptotics } from '../../kernels/mittag-leffler/asymptotic';
+import { ACCEPTABLE } from '../../kernels/mittag-leffler/evaluate';
+import { Point } from '../../kernels/mittag-leffler/point';
+import { type Complex, complex, type ComplexArrays } from '../../numerics/complex';
 import { buildPanels } from './panels';
 import type { Plan } from './plan';
 import { preciseRoots } from './precise';

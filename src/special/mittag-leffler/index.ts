@@ -1,8 +1,5 @@
-import { evaluate } from '../../backends/js/mittag-leffler/kernel';
 import { selectKernels } from '../../backends/select';
 import { type ArrayArgument, copyValues, elementName, flatValues } from '../../core/arrays';
-import { type Complex, complex } from '../../core/complex';
-import { wide } from '../../core/double-double';
 import { readChoice, throwIfAborted } from '../../core/errors';
 import { MAX_MITTAG_LEFFLER_PARAMETER as MAX } from '../../core/limits';
 import { forEachOption, readNumber, readSignal, readWhole } from '../../core/options';
@@ -16,6 +13,9 @@ import {
   shapedLike,
   type Values,
 } from '../../core/values';
+import { evaluate } from '../../kernels/mittag-leffler/evaluate';
+import { type Complex, complex } from '../../numerics/complex';
+import { wide } from '../../numerics/double-double';
 import { evaluateArrays } from './evaluate';
 import type { Parameters } from './parameters';
 import { planFor } from './plan';

@@ -1,12 +1,12 @@
+import { allocate } from '../../core/memory';
+import type { Steps } from '../../core/steps';
 import {
   OCTAVE_WIDTHS,
   octaveOf,
   OCTAVES,
   PANEL_TERMS,
   PANELS_AT,
-} from '../../backends/mittag-leffler-plan';
-import { allocate } from '../../core/memory';
-import type { Steps } from '../../core/steps';
+} from '../../kernels/mittag-leffler/plan';
 
 const N = PANEL_TERMS;
 const FIRST_COUNT = 4;

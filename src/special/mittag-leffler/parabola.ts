@@ -1,8 +1,8 @@
-import { NEGLIGIBLE, ROUNDING } from '../../backends/js/mittag-leffler/point';
-import type { Contour } from '../../backends/mittag-leffler-plan';
-import { type Complex, complex, expm1, multiply, polar, scale } from '../../core/complex';
-import * as dd from '../../core/double-double';
+import type { Contour } from '../../kernels/mittag-leffler/plan';
+import { NEGLIGIBLE, ROUNDING } from '../../kernels/mittag-leffler/point';
+import { type Complex, complex, expm1, multiply, polar, scale } from '../../numerics/complex';
 import { reciprocalGamma } from '../reciprocal-gamma';
+import * as dd from '../../numerics/double-double';
 
 /*
  * z·E_{α,β}(z) = −1/Γ(β − α) + ∮ e^s·s^(2α−β) / (s^α − z) ds / 2πi. With the first term of the

@@ -1,4 +1,4 @@
-import type { Wide } from '../../core/double-double';
+import type { Wide } from '../../numerics/double-double';
 
 /** The derivative of this order of E^γ_{α,β}, which is (γ)_m·E^(γ+m)_{α,β+mα}. */
 export interface Parameters {

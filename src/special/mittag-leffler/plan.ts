@@ -1,6 +1,5 @@
-import type { MittagLefflerPlan, Contour, Table } from '../../backends/mittag-leffler-plan';
 import { ByteBoundedCache } from '../../core/cache';
-import * as dd from '../../core/double-double';
+import type { Contour, MittagLefflerPlan, Table } from '../../kernels/mittag-leffler/plan';
 import { isPole, signedLogGamma } from '../gamma-quotient';
 import {
   algebraicTable,
@@ -12,6 +11,7 @@ import {
 import { parabolaContour } from './parabola';
 import type { Parameters } from './parameters';
 import { PreciseSeries } from './precise';
+import * as dd from '../../numerics/double-double';
 
 /*
  * The values of t at which a method is worth trying. Each estimates its own error, so these decide

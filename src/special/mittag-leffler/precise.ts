@@ -1,10 +1,10 @@
-import type { PreciseRoot } from '../../backends/js/mittag-leffler/asymptotic';
-import { MAX_T, NO_PEAK_BELOW } from '../../backends/js/mittag-leffler/point';
-import { type Complex, complex } from '../../core/complex';
 import type { Steps } from '../../core/steps';
-import * as B from '../precise/big-float';
+import type { PreciseRoot } from '../../kernels/mittag-leffler/asymptotic';
+import { MAX_T, NO_PEAK_BELOW } from '../../kernels/mittag-leffler/point';
+import { type Complex, complex } from '../../numerics/complex';
 import { complexExp, complexLog, pi, reciprocalGamma } from '../precise/functions';
 import type { Parameters } from './parameters';
+import * as B from '../precise/big-float';
 
 /** Terms times the square of the precision: a few seconds of work. */
 const MAX_WORK = 2 ** 29;

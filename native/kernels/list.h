@@ -1,0 +1,17 @@
+#pragma once
+
+// The kernels that are vector code from start to end. Each is a job, with `kName`, `read` and
+// `check`, and an overload `runVector(job, team)` in vector/, which may trust a job that passed its
+// check.
+
+#include "kernels/chebyshev/job.h"
+#include "kernels/ensemble/job.h"
+#include "kernels/map/job.h"
+#include "kernels/product/job.h"
+
+namespace hpfracc {
+
+template <template <class...> class Of>
+using VectorJobs = Of<EnsembleJob, ProductJob, MapJob, ChebyshevJob>;
+
+}  // namespace hpfracc

@@ -1,0 +1,24 @@
+import type { HistoryPlan } from '../../kernels/history-sum/plan';
+import { onlineReach } from '../../kernels/resume-sum/online-sum';
+import { reciprocalGamma } from '../../special/reciprocal-gamma';
+import { planAtOnce } from '../even/planner';
+import type { Recipe } from '../scheme';
+import { rectangleWeights } from '../schemes/l1';
+
+/** The plan of an OnlineSum of this many steps, with the weights that `build` gives for the order. */
+export function onlinePlan(build: Recipe['build'], order: number, steps: number): HistoryPlan {
+  const [weights, reach] = [{ build, parameters: [order] }, onlineReach(steps)];
+  return planAtOnce(weights, 'multipole', reach);
+}
+
+export const leftRectangles: Recipe['build'] = (nu) => ({
+  weight: rectangleWeights(nu),
+  exponent: nu - 1,
+});
+
+/** The root mean square of the kernel over each cell, so that the variance of additive noise is exact. */
+export const noiseWeights: Recipe['build'] = (gamma) => {
+  const squares = rectangleWeights(2 * gamma - 1);
+  const factor = reciprocalGamma(gamma) ** 2 / reciprocalGamma(2 * gamma - 1);
+  return { weight: (lag) => Math.sqrt(factor * squares(lag)), exponent: gamma - 1 };
+};

@@ -1,0 +1,79 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+import { unexpected } from '../core/errors';
+
+export function readPath(name: string, path: unknown): string {
+  if (typeof path === 'string' && path !== '') return path;
+  if ((path as Partial<URL> | null | undefined)?.protocol === 'file:')
+    return fileURLToPath(path as URL);
+  throw unexpected('INVALID_TYPE', name, 'the path of a file', path);
+}
+
+/** A file beside `path` that takes its place when it is complete. A link stays one, and the mode stays. */
+export class Draft {
+  private readonly target: string;
+  private readonly path: string;
+  private readonly mode: number | undefined;
+  private file: number | undefined;
+
+  constructor(path: string) {
+    const old = fs.statSync(path, { throwIfNoEntry: false });
+    if (old && !old.isFile()) throw unexpected('INVALID_VALUE', 'path', 'a regular file', path);
+    this.target = old ? fs.realpathSync(path) : path;
+    this.path = `${this.target}.${randomBytes(6).toString('hex')}.tmp`;
+    this.mode = old?.mode;
+    this.file = fs.openSync(this.path, 'wx', this.mode);
+  }
+
+  write(contents: string | Uint8Array): void {
+    fs.writeFileSync(this.file as number, contents);
+  }
+
+  commit(): void {
+    const { mode } = this;
+    const file = this.file as number;
+    // The umask has taken bits from the mode that the file was opened with.
+    if (mode !== undefined && fs.fstatSync(file).mode !== mode) fs.fchmodSync(file, mode & 0o777);
+    fs.fsyncSync(file);
+    this.close();
+    fs.renameSync(this.path, this.target);
+  }
+
+  /** Does nothing after `commit`. */
+  discard(): void {
+    this.close();
+    fs.rmSync(this.path, { force: true });
+  }
+
+  private close(): void {
+    const { file } = this;
+    this.file = undefined;
+    if (file !== undefined) fs.closeSync(file);
+  }
+}
+
+/** The file is either as it was or complete, whatever happens. */
+export function replaceFile(path: string, contents: string | Uint8Array): void {
+  const draft = new Draft(path);
+  try {
+    draft.write(contents);
+    draft.commit();
+  } finally {
+    draft.discard();
+  }
+}
+
+/** The encoding that a byte-order mark gives. Editors and shells on Windows add one, and save as UTF-16. */
+export function markedEncoding(bytes: Buffer): string | undefined {
+  const mark = bytes.toString('hex', 0, 3);
+  if (mark.startsWith('fffe')) return 'utf-16le';
+  if (mark.startsWith('feff')) return 'utf-16be';
+  return mark === 'efbbbf' ? 'utf-8' : undefined;
+}
+
+export function readText(path: string): string {
+  const bytes = fs.readFileSync(path);
+  return new TextDecoder(markedEncoding(bytes)).decode(bytes);
+}

@@ -1,0 +1,24 @@
+import { chebyshev } from './chebyshev';
+import { ensemble } from './ensemble';
+import { explicitOde } from './explicit-ode';
+import { exponentialSum } from './exponential-sum';
+import { hartley } from './hartley';
+import { historySum } from './history-sum';
+import { map } from './map';
+import { mittagLeffler } from './mittag-leffler';
+import { product } from './product';
+import { resumeSum } from './resume-sum';
+
+/** Every kernel, by the name that it has in the addons and in events. */
+export const KERNELS = {
+  historySum,
+  resumeSum,
+  exponentialSum,
+  hartley,
+  mittagLeffler,
+  ensemble,
+  explicitOde,
+  product,
+  map,
+  chebyshev,
+};

@@ -1,0 +1,37 @@
+/** Gaussian elimination with row pivoting, in place. False if the matrix is singular or not finite. */
+export function factorise(matrix: Float64Array, pivots: Int32Array): boolean {
+  const size = pivots.length;
+  for (let k = 0; k < size; k++) {
+    let pivot = k;
+    for (let i = k + 1; i < size; i++)
+      if (Math.abs(matrix[i * size + k]) > Math.abs(matrix[pivot * size + k])) pivot = i;
+    pivots[k] = pivot;
+    for (let j = 0; pivot !== k && j < size; j++) {
+      const value = matrix[k * size + j];
+      matrix[k * size + j] = matrix[pivot * size + j];
+      matrix[pivot * size + j] = value;
+    }
+    if (!Number.isFinite(1 / matrix[k * size + k] + matrix[k * size + k])) return false;
+    for (let i = k + 1; i < size; i++) {
+      const multiple = (matrix[i * size + k] /= matrix[k * size + k]);
+      for (let j = k + 1; multiple !== 0 && j < size; j++)
+        matrix[i * size + j] -= multiple * matrix[k * size + j];
+    }
+  }
+  return true;
+}
+
+/** Replaces x by the solution of the factorised system. */
+export function substitute(matrix: Float64Array, pivots: Int32Array, x: Float64Array): void {
+  const size = pivots.length;
+  for (let i = 0; i < size; i++) {
+    let value = x[pivots[i]];
+    x[pivots[i]] = x[i];
+    for (let j = 0; j < i; j++) value -= matrix[i * size + j] * x[j];
+    x[i] = value;
+  }
+  for (let i = size - 1; i >= 0; i--) {
+    for (let j = i + 1; j < size; j++) x[i] -= matrix[i * size + j] * x[j];
+    x[i] /= matrix[i * size + i];
+  }
+}

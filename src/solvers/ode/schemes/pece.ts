@@ -1,0 +1,13 @@
+import { integralForm } from '../fixed/forms';
+import { brokenLine, leftRectangle } from '../fixed/product-rules';
+import type { FixedScheme } from '../fixed/scheme';
+
+/** The Adams predictor–corrector of Diethelm, Ford and Freed: the rectangle rule, then the trapezoid rule once. */
+export const pece: FixedScheme = {
+  convergenceOrder: (alpha) => Math.min(1 + alpha, 2),
+  stability: 'explicit',
+  meshes: ['even', 'graded'],
+  predictor: integralForm(leftRectangle),
+  form: integralForm(brokenLine),
+  kernel: { predictor: leftRectangle, corrector: brokenLine },
+};
