@@ -28,6 +28,8 @@ export interface Ode {
   readonly tolerance: number | undefined;
   readonly grading: number;
   readonly scheme: OdeScheme;
+  /** The times inside the span at which the right-hand side is not smooth, in rising order. */
+  readonly breakpoints: (params: Params) => readonly number[];
   readonly sets: readonly Params[];
   readonly sweep: boolean;
   readonly backend: BackendType | undefined;
@@ -46,6 +48,7 @@ const NAMES = [
   'maxSteps',
   'scheme',
   'grading',
+  'breakpoints',
   'jacobian',
   'events',
   'params',
@@ -129,6 +132,13 @@ function readMesh(
   return { tolerance: undefined, steps: readSteps(given, span) };
 }
 
+function readBreakpoints(given: unknown = [], { start, end }: TimeSpan): number[] {
+  if (!isArrayLike(given))
+    throw unexpected('INVALID_TYPE', 'breakpoints', 'an array of times', given);
+  const times = readEach('breakpoints', given, given.length, readNumber);
+  return [...new Set(times.filter((t) => t > start && t < end))].sort((a, b) => a - b);
+}
+
 export function readOde(problem: unknown): Ode {
   const given = readRecord('problem', problem, NAMES);
   const equations = readEquations(given);
@@ -167,6 +177,7 @@ export function readOde(problem: unknown): Ode {
   const sets = readParamSets(given.params, stateScope('y', equations.length));
   const names = Object.keys(sets[0]).sort();
   const model = readModel(given, equations.length, names, stability !== 'explicit');
+  const breakpoints = readBreakpoints(given.breakpoints, span);
   return {
     equations,
     model,
@@ -175,6 +186,7 @@ export function readOde(problem: unknown): Ode {
     tolerance,
     grading,
     scheme,
+    breakpoints: () => breakpoints,
     sets,
     sweep: list !== undefined,
     backend,

@@ -31,6 +31,8 @@ export interface OdeProblem {
   scheme?: OdeScheme;
   /** r ≥ 1 of the mesh t_n = start + span·(n/N)^r. The default is 1, or with `tolerance` 1/α. */
   grading?: number;
+  /** Times at which the right-hand side jumps or has a kink. */
+  breakpoints?: ArrayLike<number>;
   /** ∂rhs_i/∂y_j for the implicit schemes, in rows, or `"numeric"`. By default it is symbolic where it can be. */
   jacobian?:
     | OdeFunction<number | ArrayLike<number> | ArrayLike<ArrayLike<number>>>
