@@ -48,7 +48,8 @@ test('a profile of version 1 opens whole', () => {
   );
   const timings = unpackTimings(contents, contents.hardware);
   expect(new Set(contents.timings.map(({ operation }) => operation)).size).toBeGreaterThan(7);
-  for (const { backend, threads, async, milliseconds, ...work } of contents.timings) {
+  for (const { backend, threads, async, milliseconds, operation, ...size } of contents.timings) {
+    const work = { kind: operation, ...size };
     const estimate = timings
       .cellFor(work, threads, async)
       .estimate(['js', 'native'].indexOf(backend), work);
