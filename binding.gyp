@@ -13,6 +13,7 @@
         "native/addon/arguments.cpp",
         "native/addon/background.cpp",
         "native/kernels/batch.cpp",
+        "native/kernels/collocation/job.cpp",
         "native/kernels/ensemble/job.cpp",
         "native/kernels/explicit_ode/job.cpp",
         "native/kernels/history_sum/plan.cpp",

@@ -2,6 +2,8 @@
 
 #include <napi.h>
 
+#include <utility>
+
 #include "addon/entry.h"
 #include "kernels/explicit_ode/job.h"
 #include "kernels/exponential_sum/job.h"
@@ -21,6 +23,16 @@ const KernelTable& readInstructionSet(Arguments& arguments) {
 
 std::size_t readThreads(Arguments& arguments) { return arguments.integer("threads", 1, 1024); }
 
+// For a job on the JS thread.
+class DirectHost final : public Host {
+ public:
+  explicit DirectHost(Napi::Function function) : function_(function) {}
+  bool call(const Message& message) override { return callHost(function_, message); }
+
+ private:
+  Napi::Function function_;
+};
+
 template <class Job>
 auto runWhole(const Job& job, const KernelTable& kernels, const Team& team) {
   return kernels.run(job, team);
@@ -33,22 +45,26 @@ Napi::Value runNow(const Napi::CallbackInfo& info) {
   const auto job = Job::read(arguments);
   job.check();
   const KernelTable& kernels = readInstructionSet(arguments);
-  const Team team = Background::of(info.Env()).team(readThreads(arguments));
-  return Napi::Boolean::New(info.Env(), Run(job, kernels, team));
+  Team team = Background::of(info.Env()).team(readThreads(arguments));
+  DirectHost host(arguments.hostFunction());
+  team.host = &host;
+  return toJs(info.Env(), Run(job, kernels, team));
 }
 
 // As runNow, and then a callback.
 template <class Job, auto Run>
 Napi::Value start(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto job = Job::read(arguments);
+  auto job = Job::read(arguments);
   job.check();
   const KernelTable& kernels = readInstructionSet(arguments);
   const std::size_t threads = readThreads(arguments);
-  const auto work = [job, &kernels](const Team& team) { return Run(job, kernels, team); };
-  return Napi::Number::New(
-      info.Env(),
-      Background::of(info.Env()).start(info, arguments.function("done"), threads, work));
+  auto work = [job = std::move(job), &kernels](const Team& team) -> Outcome {
+    return Run(job, kernels, team);
+  };
+  return Napi::Number::New(info.Env(), Background::of(info.Env())
+                                           .start(info, arguments.function("done"), threads,
+                                                  std::move(work), arguments.hostFunction()));
 }
 
 Napi::Value prepareFresh(const Napi::CallbackInfo& info) {

@@ -1,5 +1,6 @@
 #include "addon/arguments.h"
 
+#include <algorithm>
 #include <new>
 #include <stdexcept>
 
@@ -65,6 +66,40 @@ Napi::Function Arguments::function(const char* name) {
   const Napi::Value value = next();
   require(value.IsFunction(), "Expected a function for ", name);
   return value.As<Napi::Function>();
+}
+
+bool Arguments::host(const char* name) {
+  if (info_[position_].IsUndefined()) {
+    ++position_;
+  } else {
+    host_ = function(name);
+  }
+  return !host_.IsEmpty();
+}
+
+Napi::Value toJs(Napi::Env env, const Outcome& outcome) {
+  if (const bool* flag = std::get_if<bool>(&outcome)) return Napi::Boolean::New(env, *flag);
+  const Napi::Array arrays = Napi::Array::New(env);
+  for (const std::vector<double>& values : std::get<1>(outcome)) {
+    auto array = Napi::Float64Array::New(env, values.size());
+    std::ranges::copy(values, array.Data());
+    arrays.Set(arrays.Length(), array);
+  }
+  return arrays;
+}
+
+bool callHost(Napi::Function host, const Host::Message& message) {
+  const Napi::Env env = host.Env();
+  const Napi::HandleScope scope(env);
+  const std::array<napi_value, 3> values{Napi::Number::New(env, message[0]),
+                                         Napi::Number::New(env, message[1]),
+                                         Napi::Number::New(env, message[2])};
+  napi_value result = nullptr;
+  bool passed = false;
+  // The plain call fails in silence where a worker is being terminated.
+  return napi_call_function(env, env.Undefined(), host, values.size(), values.data(), &result) ==
+             napi_ok &&
+         napi_get_value_bool(env, result, &passed) == napi_ok && passed;
 }
 
 Napi::Error toJsError(Napi::Env env, const std::exception_ptr& failure) {

@@ -12,6 +12,7 @@
 #include <mutex>
 #include <unordered_map>
 
+#include "addon/arguments.h"
 #include "runtime/team.h"
 #include "runtime/thread_pool.h"
 
@@ -20,7 +21,7 @@ namespace hpfracc {
 // The async calls of one Node environment: the main thread, or a worker.
 class Background {
  public:
-  using Work = std::function<bool(const Team&)>;
+  using Work = std::function<Outcome(const Team&)>;
 
   // Creates the instance of this environment. When the environment ends, its jobs are cancelled
   // and awaited before the arrays that they write to are freed.
@@ -32,25 +33,34 @@ class Background {
   }
 
   // Runs `work` on the pool, then calls done(error, result) on the event loop. The arguments of
-  // `call` are kept alive until then. Returns the job's number.
+  // `call` are kept alive until then. Returns the job's number. The job waits while the event loop
+  // calls its `host`.
   std::uint32_t start(const Napi::CallbackInfo& call, Napi::Function done, std::size_t threads,
-                      Work work);
+                      Work work, Napi::Function host = {});
 
   // Makes a job end early, with its output unfinished. Its callback is still called.
   void cancel(std::uint32_t id);
 
  private:
-  struct Job {
+  struct Job final : Host {
+    bool call(const Message& sent) override;
+
+    Background* owner = nullptr;
     std::uint32_t id = 0;
     Work work;
     Napi::ObjectReference arguments;
     Napi::FunctionReference done;
     std::atomic<bool> cancelled{false};
-    bool result = false;
+    Napi::FunctionReference host;
+    Message message{};
+    std::atomic<bool> asking{false};
+    bool answer = false;
+    Outcome result;
     std::exception_ptr failure;
   };
 
   static void deliver(Napi::Env env, Napi::Function, Background* self, Job* job);
+  void answer(Job& job);
   void run(Job& job, std::size_t threads);
   void shutDown();
 
@@ -61,7 +71,9 @@ class Background {
 
   std::mutex mutex_;
   std::condition_variable idle_;
+  std::condition_variable answered_;
   std::size_t running_ = 0;
+  bool ending_ = false;
 };
 
 }  // namespace hpfracc

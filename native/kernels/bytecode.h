@@ -38,8 +38,11 @@ enum class Operation : std::uint8_t {
   kTanh,
   kAsin,
   kAcos,
-  kAtan
+  kAtan,
+  kGamma
 };
+
+inline constexpr std::size_t kOperationCount = static_cast<std::size_t>(Operation::kGamma) + 1;
 
 HPFRACC_SHARED inline double scalarOperation(Operation operation, double a, double b) {
   constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -90,8 +93,10 @@ HPFRACC_SHARED inline double scalarOperation(Operation operation, double a, doub
       return std::asin(a);
     case Operation::kAcos:
       return std::acos(a);
-    default:
+    case Operation::kAtan:
       return std::atan(a);
+    default:
+      return std::tgamma(a);
   }
 }
 
@@ -104,21 +109,22 @@ struct Instruction {
 // The constructor throws std::invalid_argument unless each instruction reads only earlier
 // registers.
 struct Program {
-  explicit Program(std::span<const double> packed) {
-    constexpr std::size_t kMaxRegisters = std::size_t{1} << 17;
+  explicit Program(std::span<const double> packed,
+                   std::size_t maxRegisters = std::size_t{1} << 17) {
     PlanReader reader(packed);
-    inputs = reader.integer(kMaxRegisters, "input count");
+    inputs = reader.integer(maxRegisters, "input count");
     constants = reader.table();
     registers = inputs + constants.size();
-    const std::size_t count = reader.integer(kMaxRegisters, "instruction count");
-    checkField(inputs > 0 && registers + count <= kMaxRegisters, "register count");
+    const std::size_t count = reader.integer(maxRegisters, "instruction count");
+    checkField(inputs > 0 && registers + count <= maxRegisters, "register count");
+    checkField(3 * count <= packed.size(), "length");
+    code.reserve(count);
     for (std::size_t i = 0; i < count; ++i, ++registers) {
-      code.push_back({static_cast<Operation>(
-                          reader.integer(static_cast<std::size_t>(Operation::kAtan), "operation")),
+      code.push_back({static_cast<Operation>(reader.integer(kOperationCount - 1, "operation")),
                       reader.integer(registers - 1, "register"),
                       reader.integer(registers - 1, "register")});
     }
-    outputs.resize(reader.integer(kMaxRegisters, "output count"));
+    outputs.resize(reader.integer(packed.size(), "output count"));
     for (std::size_t& output : outputs) output = reader.integer(registers - 1, "register");
     reader.finish();
   }

@@ -36,6 +36,12 @@ struct VectorKernel {
   bool (*run)(const Job&, const Team&);
 };
 
+template <class Job>
+  requires requires { typename Job::Result; }
+struct VectorKernel<Job> {
+  typename Job::Result (*run)(const Job&, const Team&);
+};
+
 template <class... Jobs>
 using VectorKernels = std::tuple<VectorKernel<Jobs>...>;
 

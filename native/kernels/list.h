@@ -2,9 +2,10 @@
 
 // The kernels that are vector code from start to end. Each is a job, with `kName`, `read` and
 // `check`, and an overload `runVector(job, team)` in vector/, which may trust a job that passed its
-// check.
+// check. It gives a bool, unless the job names a `Result`.
 
 #include "kernels/chebyshev/job.h"
+#include "kernels/collocation/job.h"
 #include "kernels/ensemble/job.h"
 #include "kernels/map/job.h"
 #include "kernels/product/job.h"
@@ -12,6 +13,6 @@
 namespace hpfracc {
 
 template <template <class...> class Of>
-using VectorJobs = Of<EnsembleJob, ProductJob, MapJob, ChebyshevJob>;
+using VectorJobs = Of<CollocationJob, EnsembleJob, ProductJob, MapJob, ChebyshevJob>;
 
 }  // namespace hpfracc

@@ -14,9 +14,12 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <memory>
 #include <numbers>
+#include <span>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "kernels/history_sum/plan.h"
 #include "kernels/history_sum/series.h"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <condition_variable>
 #include <cstddef>
@@ -12,11 +13,26 @@ namespace hpfracc {
 class ThreadPool;
 class Tasks;
 
+// The JS function that a job may call, from the thread that it started on.
+class Host {
+ public:
+  using Message = std::array<double, 3>;
+
+  Host() = default;
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+  virtual ~Host() = default;
+
+  // Waits for the function, and returns whether it gave true.
+  virtual bool call(const Message& message) = 0;
+};
+
 // The threads that one call may use, and the flag that cancels it.
 struct Team {
   ThreadPool* pool = nullptr;
   std::size_t threads = 1;
   const std::atomic<bool>* cancelFlag = nullptr;
+  Host* host = nullptr;
 
   [[nodiscard]] bool cancelled() const {
     return cancelFlag != nullptr && cancelFlag->load(std::memory_order_relaxed);

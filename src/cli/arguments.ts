@@ -39,6 +39,12 @@ export function assignment(text: string): [name: string, value: number] {
   throw new InvalidArgumentError('Expected name=number.');
 }
 
+export function definition(text: string): [name: string, expression: string] {
+  const at = text.indexOf('=');
+  if (at > 0) return [text.slice(0, at).trim(), text.slice(at + 1)];
+  throw new InvalidArgumentError('Expected name=expression.');
+}
+
 export const REDIS_HELP =
   'redis://… or rediss://…; without a value HPFRACC_REDIS_URL, which keeps a password off the command line';
 

@@ -9,7 +9,7 @@ import type { BackendType } from '../core/settings';
 import { runInSlices } from '../core/steps';
 import { pathWork } from '../kernels/ensemble';
 import { solveFractionalOdeAsync } from '../solvers/ode';
-import { isOdeError } from '../solvers/ode/outcome';
+import { hasSolution } from '../solvers/ode/outcome';
 import { readOde } from '../solvers/ode/problem';
 import type { OdeProblem, OdeSolution } from '../solvers/ode/types';
 import { simulatePaths } from '../solvers/sde/ensemble';
@@ -88,21 +88,21 @@ async function runOde(job: Data, mostWork: number, signal: AbortSignal): Promise
   const every = readWhole('job.every', job.every, 1, Number.MAX_SAFE_INTEGER);
   const problemOf = (params: unknown): OdeProblem =>
     ({ ...(job.problem as object), params: Array.isArray(params) ? null : params }) as OdeProblem;
-  const { steps, equations } = readOde(problemOf(sets[0]));
-  checkWork(sets.length * steps * equations.length, mostWork);
+  const { method, system } = readOde(problemOf(sets[0]));
+  checkWork(sets.length * method.steps * system.size, mostWork);
   const [solutions, arrays]: [OdeFields['solutions'], Float64Array[]] = [[], []];
   let values = 0;
-  const add = ({ t, y, ...rest }: OdeSolution): void => {
+  const add = ({ t, y, stats, event, error }: OdeSolution): void => {
     const pair = [t, y.data].map((array) => thinned(array, t.length, every));
     checkJobSize((values += pair[0].length + pair[1].length), ODE_ADVICE);
     arrays.push(...pair);
-    solutions.push(rest);
+    solutions.push({ stats, ...(event && { event }), ...(error && { error: faultOf(error) }) });
   };
   try {
     for (const params of sets) add(await solveFractionalOdeAsync(problemOf(params), { signal }));
     return { fields: { solutions }, arrays };
   } catch (error) {
-    if (isOdeError(error) && 'solution' in error) add(error.solution);
+    if (hasSolution(error)) add(error.solution);
     return { fields: { solutions, fault: faultOf(error) }, arrays };
   }
 }

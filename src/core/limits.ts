@@ -28,6 +28,13 @@ export const MAX_STREAM_LENGTH = 2 ** 52;
 export const MAX_STEPS = 2 ** 26;
 export const MAX_EQUATIONS = 1024;
 
+/** Of collocation: the equations, and the entries in the factors of its matrix, which take 128 bytes each. */
+export const MAX_SPARSE_EQUATIONS = 2 ** 20;
+export const MAX_FACTOR_ENTRIES = 2 ** 24;
+
+/** Times at which a right-hand side is not smooth. */
+export const MAX_BREAKPOINTS = 2 ** 17;
+
 /** Characters in an expression, and how deeply it may nest. A long sum counts as one level. */
 export const MAX_EXPRESSION_LENGTH = 2000;
 export const MAX_EXPRESSION_DEPTH = 64;

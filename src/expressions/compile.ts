@@ -1,10 +1,9 @@
 import { describe } from '../core/errors';
 import type { OperationName } from '../kernels/bytecode/program';
+import { mittagLeffler } from '../special/mittag-leffler';
 import type { Builder, Value } from './builder';
-import { errorAt, type Expression, type Node } from './parse';
-
-/** The value of each name. */
-type Scope = ReadonlyMap<string, Value>;
+import { errorAt, type Expression, nameOf, type Node } from './parse';
+import type { Scope } from './scope';
 
 /** Writes the instructions of an operator or a function. */
 type Emitter = (builder: Builder, ...values: Value[]) => Value;
@@ -74,7 +73,13 @@ const PLAIN = [
   'asin',
   'acos',
   'atan',
+  'gamma',
 ] as const;
+
+/** A trial value of a solver may be anything. */
+function realMittagLeffler(z: number, alpha: number, beta: number): number {
+  return Number.isFinite(z) ? mittagLeffler(z, alpha, beta, { backend: 'js' }) : NaN;
+}
 
 /** An emitter's length tells how many arguments it takes. */
 const FUNCTIONS = new Map<string, Emitter>([
@@ -96,7 +101,10 @@ const FUNCTIONS = new Map<string, Emitter>([
         builder.apply('less', a, builder.constant(0)),
       ),
   ],
-  // mathjs writes the derivatives of tan and tanh with these.
+  [
+    'mittagLeffler',
+    (builder, z, alpha, beta): Value => builder.call(realMittagLeffler, z, alpha, beta),
+  ],
   [
     'sec',
     (builder, a): Value => builder.apply('divide', builder.constant(1), builder.apply('cos', a)),
@@ -108,12 +116,10 @@ const FUNCTIONS = new Map<string, Emitter>([
 ]);
 
 class Compiler {
-  /** With `zeroWins`, 0·x is 0 for any x, as the terms of a derivative need. */
   constructor(
     private readonly builder: Builder,
     private readonly scope: Scope,
     private readonly source: Expression,
-    private readonly zeroWins: boolean,
   ) {}
 
   visit(node: Node | undefined): Value {
@@ -121,13 +127,13 @@ class Compiler {
     switch (node?.type) {
       case 'ConstantNode':
         if (typeof node.value === 'number' && !Number.isNaN(node.value))
-          return builder.constant(node.value);
+          return builder.constant(this.source.holes?.numbers[node.value] ?? node.value);
         throw this.refuse(
           typeof node.value === 'string' ? node.value : String(node.value),
           'expected a number, a name or a bracket.',
         );
       case 'SymbolNode':
-        return this.symbol(node.name ?? '');
+        return this.symbol(nameOf(this.source, node));
       case 'ParenthesisNode':
         return this.visit(node.content);
       case 'OperatorNode':
@@ -161,11 +167,9 @@ class Compiler {
     const constant = CONSTANTS.get(name);
     const value = this.scope.get(name) ?? (constant && this.builder.constant(constant));
     if (value !== undefined) return value;
-    const names = [...this.scope.keys()];
-    const listed = names.length > 24 ? [...names.slice(0, 12), '…', ...names.slice(-12)] : names;
     throw this.refuse(
       name,
-      `unknown name ${describe(name)}. The names here are ${listed.join(', ')}, pi and e. Give others in params.`,
+      `unknown name ${describe(name)}. The names here are ${this.scope.list()}, pi and e. Give others in params.`,
     );
   }
 
@@ -173,20 +177,14 @@ class Compiler {
     const emit = OPERATORS.get(name);
     if (!emit) throw this.refuse(spelling, `the operator ${describe(spelling)} is not allowed.`);
     const values = args.map((arg) => this.visit(arg));
-    const isZero = (value: Value): boolean => this.builder.numberOf(value) === 0;
-    if (
-      this.zeroWins &&
-      ((name === 'multiply' && values.some(isZero)) || (name === 'divide' && isZero(values[0])))
-    )
-      return this.builder.constant(0);
     return values.length > 2
       ? values.reduce((a, b) => emit(this.builder, a, b))
       : emit(this.builder, ...values);
   }
 
   private call({ fn, args = [] }: Node): Value {
-    const { type, name = '' } = fn as Node;
-    const emit = type === 'SymbolNode' ? FUNCTIONS.get(name) : undefined;
+    const name = nameOf(this.source, fn as Node);
+    const emit = (fn as Node).type === 'SymbolNode' ? FUNCTIONS.get(name) : undefined;
     if (!emit) {
       const advice = this.scope.has(name)
         ? `Write ${name} * (…) for a product.`
@@ -196,6 +194,7 @@ class Compiler {
     const values = args.map((arg) => this.visit(arg));
     if (values.length > 2 && (name === 'min' || name === 'max'))
       return values.reduce((a, b) => emit(this.builder, a, b));
+    if (values.length === 2 && name === 'mittagLeffler') values.push(this.builder.constant(1));
     if (values.length === emit.length - 1) return emit(this.builder, ...values);
     throw this.refuse(name, `${name} takes ${emit.length - 1} argument(s), not ${values.length}.`);
   }
@@ -215,24 +214,6 @@ class Compiler {
   }
 }
 
-export function compile(
-  builder: Builder,
-  scope: Scope,
-  expression: Expression,
-  isDerivative: boolean = false,
-): Value {
-  return new Compiler(builder, scope, expression, isDerivative).visit(expression.root);
-}
-
-/** t as input 0, then the state: y1, y2, …, and for one equation y too. */
-export function stateScope(letter: string, dimension: number): Map<string, Value> {
-  const numbered = Array.from({ length: dimension }, (_, i): [string, Value] => [
-    `${letter}${i + 1}`,
-    i + 1,
-  ]);
-  return new Map([
-    ['t', 0],
-    ...(dimension === 1 ? [[letter, 1] as [string, Value]] : []),
-    ...numbered,
-  ]);
+export function compile(builder: Builder, scope: Scope, expression: Expression): Value {
+  return new Compiler(builder, scope, expression).visit(expression.root);
 }

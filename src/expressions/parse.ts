@@ -20,7 +20,6 @@ export interface Node {
 
 interface MathJs {
   parse(text: string): Node;
-  derivative(node: Node, variable: string, options: { simplify: boolean }): Node;
 }
 
 let loaded: MathJs | undefined;
@@ -35,6 +34,8 @@ export interface Expression {
   readonly name: string;
   readonly text: string;
   readonly root: Node;
+  /** Set if the tree is shared. Its constants are then indices into `numbers`, and its names $0, $1, … into `names`. */
+  readonly holes?: { readonly numbers: readonly number[]; readonly names: readonly string[] };
 }
 
 /** An error that shows the text about a place, with a mark under it. */
@@ -93,15 +94,40 @@ export function parse(name: string, given: unknown): Expression {
   }
 }
 
-/** Undefined where mathjs knows no derivative, as of a condition. */
-export function differentiate(expression: Expression, variable: string): Expression | undefined {
-  if (expression.root.type === 'ConstantNode') return parse(expression.name, 0);
-  try {
-    return {
-      ...expression,
-      root: mathjs().derivative(expression.root, variable, { simplify: false }),
-    };
-  } catch {
-    return undefined;
-  }
+/** The name of a SymbolNode. */
+export function nameOf({ holes }: Expression, { name = '' }: Node): string {
+  return holes && name[0] === '$' ? holes.names[Number(name.slice(1))] : name;
+}
+
+const WORDS = /[a-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/gi;
+
+/** Text in which mathjs may see other words than WORDS does, or constants that are not written. */
+const UNUSUAL = /[^\w +\-*/^().,?:<>=!]|\b0[box]|\.[*/^]/i;
+
+const MAX_SHAPES = 4096;
+
+/**
+ * As `parse`, for the many expressions of a large system. Most differ only in their numbers and their
+ * numbered names, and those share one tree, since mathjs takes ten times as long as all the rest.
+ */
+export function sharingParser(): typeof parse {
+  const shapes = new Map<string, Node>();
+  return (name, text) => {
+    if (typeof text !== 'string' || text.length > MAX_EXPRESSION_LENGTH || UNUSUAL.test(text))
+      return parse(name, text);
+    const holes = { numbers: [] as number[], names: [] as string[] };
+    const shape = text.replace(WORDS, (word) => {
+      if (word[0] <= '9') return ` ${holes.numbers.push(Number(word)) - 1} `;
+      return word[word.length - 1] <= '9' ? `$${holes.names.push(word) - 1}` : word;
+    });
+    let root = shapes.get(shape);
+    if (root === undefined) {
+      const own = parse(name, text);
+      // These words are constants to mathjs.
+      if (shapes.size === MAX_SHAPES || /Infinity|NaN|true|false|null|undefined/.test(text))
+        return own;
+      shapes.set(shape, (root = mathjs().parse(shape)));
+    }
+    return { name, text, root, holes };
+  };
 }

@@ -1,4 +1,5 @@
 import { chebyshev } from './chebyshev';
+import { collocation } from './collocation';
 import { ensemble } from './ensemble';
 import { explicitOde } from './explicit-ode';
 import { exponentialSum } from './exponential-sum';
@@ -18,6 +19,7 @@ export const KERNELS = {
   mittagLeffler,
   ensemble,
   explicitOde,
+  collocation,
   product,
   map,
   chebyshev,

@@ -35,3 +35,15 @@ export function substitute(matrix: Float64Array, pivots: Int32Array, x: Float64A
     x[i] /= matrix[i * size + i];
   }
 }
+
+/** In rows, as the matrix is. Undefined if that is singular. */
+export function inverse(matrix: Float64Array, size: number): Float64Array | undefined {
+  const [factors, pivots, column] = [matrix.slice(), new Int32Array(size), new Float64Array(size)];
+  if (!factorise(factors, pivots)) return undefined;
+  const result = new Float64Array(size * size);
+  for (let j = 0; j < size; j++) {
+    substitute(factors, pivots, column.fill(0).fill(1, j, j + 1));
+    for (let i = 0; i < size; i++) result[i * size + j] = column[i];
+  }
+  return result;
+}

@@ -18,6 +18,10 @@ export type Params = Readonly<Record<string, number>>;
 /** A formula such as `'theta * (mu - x)'`, or a constant. */
 export type Formula = string | number;
 
+interface Names {
+  has(name: string): boolean;
+}
+
 export interface AsyncControl {
   signal?: AbortSignal;
   /** Called from time to time with the fraction that is done, and at the end with 1. */
@@ -49,16 +53,27 @@ export function readEach<T>(
   return Array.from(given, (value, i) => read(`${name}[${i}]`, value));
 }
 
-export function readState(name: string, given: unknown): Float64Array {
+/** As `readEach` of finite numbers, at the speed that a million of them need. */
+export function readNumbers(name: string, given: unknown, count: number): Float64Array {
+  if (!isArrayLike(given)) return new Float64Array(count).fill(readNumber(name, given));
+  if (given.length !== count) throw unexpected('INVALID_SHAPE', name, `${count} value(s)`, given);
+  const values = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    const value = given[i];
+    values[i] = Number.isFinite(value) ? (value as number) : readNumber(`${name}[${i}]`, value);
+  }
+  return values;
+}
+
+export function readState(
+  name: string,
+  given: unknown,
+  most: number = MAX_EQUATIONS,
+): Float64Array {
   const count = isArrayLike(given) ? given.length : 1;
-  if (count < 1 || count > MAX_EQUATIONS)
-    throw unexpected(
-      count < 1 ? 'TOO_SHORT' : 'TOO_LARGE',
-      name,
-      `1 to ${MAX_EQUATIONS} values`,
-      given,
-    );
-  return Float64Array.from(readEach(name, given, count, readNumber));
+  if (count < 1 || count > most)
+    throw unexpected(count < 1 ? 'TOO_SHORT' : 'TOO_LARGE', name, `1 to ${most} values`, given);
+  return readNumbers(name, given, count);
 }
 
 export function readOrders(name: string, given: unknown, count: number, most: number): number[] {
@@ -103,11 +118,7 @@ export function meshTimes(
 }
 
 /** A frozen copy. `reserved` are the names of the time and the state. */
-export function readParams(
-  name: string,
-  given: unknown,
-  reserved: ReadonlyMap<string, unknown>,
-): Params {
+export function readParams(name: string, given: unknown, reserved: Names): Params {
   if (given === undefined) return Object.freeze({});
   return Object.freeze(
     Object.fromEntries(
@@ -124,7 +135,7 @@ export function readParams(
 }
 
 /** The sets of a sweep, which must all have the same names, or the one set of a plain problem. */
-export function readParamSets(given: unknown, reserved: ReadonlyMap<string, unknown>): Params[] {
+export function readParamSets(given: unknown, reserved: Names): Params[] {
   if (!Array.isArray(given)) return [readParams('params', given, reserved)];
   if (given.length === 0) throw failure('TOO_SHORT', 'Expected at least one set in params.');
   const sets = Array.from(given, (set, i) => readParams(`params[${i}]`, set, reserved));

@@ -1,21 +1,7 @@
 import * as dd from '../numerics/double-double';
+import { stdlibDigamma, stdlibGamma, stdlibLogGamma } from '../numerics/stdlib';
 import { type Mapped, mapValues, type Values } from '../core/values';
 import { gammaQuotient } from './gamma-quotient';
-
-type RealFunction = (x: number) => number;
-
-/** Each takes tens of milliseconds to load, so that waits for its first use. */
-function fromStdlib(load: () => unknown): RealFunction {
-  let loaded: RealFunction | undefined;
-  return (x) => {
-    loaded ??= load() as RealFunction;
-    return loaded(x);
-  };
-}
-
-const stdlibGamma = fromStdlib(() => require('@stdlib/math-base-special-gamma'));
-const stdlibLogGamma = fromStdlib(() => require('@stdlib/math-base-special-gammaln'));
-const stdlibDigamma = fromStdlib(() => require('@stdlib/math-base-special-digamma'));
 
 /** stdlib gives 0 below −170.57, where Γ is still a float64 next to the poles. */
 function gamma(x: number): number {

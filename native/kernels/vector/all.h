@@ -4,6 +4,7 @@
 // other: see runtime/target.h, which supplies the rest.
 
 #include "kernels/vector/chebyshev.h"
+#include "kernels/vector/collocation/stepper.h"
 #include "kernels/vector/columns.h"
 #include "kernels/vector/ensemble.h"
 #include "kernels/vector/exponentials.h"

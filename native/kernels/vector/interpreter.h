@@ -67,10 +67,10 @@ HPFRACC_INLINE Guarded operate(Vec a, Vec b) {
 
 // Lanes outside a vector function's range, and rarer functions, go through the C library. So a
 // path's result never depends on its neighbours.
-template <Operation Op>
+template <Operation Op, std::size_t Width>
 void applyTo(const double* a, const double* b, double* to) {
   constexpr bool kGuarded = Op == Operation::kPow || Op >= Operation::kExp;
-  for (std::size_t i = 0; i < kPathBlock; i += kLanes) {
+  for (std::size_t i = 0; i < Width; i += kLanes) {
     const Guarded result = operate<Op>(load(a + i), load(b + i));
     store(to + i, result.value);
     if (!kGuarded || all(result.valid)) continue;
@@ -82,16 +82,16 @@ void applyTo(const double* a, const double* b, double* to) {
   }
 }
 
-template <std::size_t... Codes>
+template <std::size_t Width, std::size_t... Codes>
 constexpr auto operationTable(std::index_sequence<Codes...>) {
-  return std::array{&applyTo<static_cast<Operation>(Codes)>...};
+  return std::array{&applyTo<static_cast<Operation>(Codes), Width>...};
 }
 
 // The registers are rows of kPathBlock values, with the inputs and constants in place.
 // NOLINTNEXTLINE(misc-const-correctness): the operations write to them, through the table.
 inline void runProgram(const Program& program, double* registers) {
   static constexpr auto kOperations =
-      operationTable(std::make_index_sequence<static_cast<std::size_t>(Operation::kAtan) + 1>());
+      operationTable<kPathBlock>(std::make_index_sequence<kOperationCount>());
   std::size_t to = program.registers - program.code.size();
   for (const auto& [operation, a, b] : program.code) {
     kOperations[static_cast<std::size_t>(operation)](

@@ -14,13 +14,15 @@ import { componentOf, ensembleFan } from '../../plot/solutions';
 import type { PlotSpec } from '../../plot/spec';
 import type { AsyncControl } from '../../solvers/arguments';
 import { solveFractionalOdeAsync } from '../../solvers/ode';
-import type { OdeScheme } from '../../solvers/ode/types';
+import { isOdeError } from '../../solvers/ode/outcome';
+import type { OdeProblem, OdeScheme, OdeSolution } from '../../solvers/ode/types';
 import { solveFractionalSdeAsync } from '../../solvers/sde';
 import type { SdeProblem } from '../../solvers/sde/types';
 import {
   addResultOptions,
   assignment,
   count,
+  definition,
   number,
   numbers,
   positive,
@@ -31,17 +33,23 @@ import {
 } from '../arguments';
 import { note, openPlot, Output } from '../output';
 
+const DEFAULT_STEPS = 1000;
+
 interface Flags extends ResultOptions {
   readonly order: number[];
   readonly initial: number[];
   readonly from: number;
   readonly to: number;
-  readonly steps: number;
+  readonly steps?: number;
+  readonly define?: [string, string][];
   readonly param?: [string, number][];
   readonly rhs?: string[];
   readonly slope?: number[];
   readonly scheme?: OdeScheme;
   readonly tolerance?: number;
+  readonly times?: number[];
+  readonly breakpoints?: number[];
+  readonly maxStep?: number;
   readonly drift?: string[];
   readonly diffusion?: string[];
   readonly noiseOrder?: number[];
@@ -80,9 +88,16 @@ function shared({
   from,
   to,
   param = [],
+  define,
   backend,
-}: Flags): Pick<SdeProblem, 'alpha' | 'tSpan' | 'params' | 'backend'> {
-  return { alpha: each(order), tSpan: [from, to], params: Object.fromEntries(param), backend };
+}: Flags): Pick<SdeProblem, 'alpha' | 'tSpan' | 'params' | 'define' | 'backend'> {
+  return {
+    alpha: each(order),
+    tSpan: [from, to],
+    params: Object.fromEntries(param),
+    define: define && Object.fromEntries(define),
+    backend,
+  };
 }
 
 function onCluster(
@@ -98,19 +113,44 @@ function onCluster(
   };
 }
 
+/** With no word on the mesh, the rows are those of the default steps, and as accurate as collocation can make them. */
+async function solveOnAnyMesh(
+  flags: Flags,
+  solveOn: (mesh: Partial<OdeProblem>) => Promise<OdeSolution>,
+): Promise<OdeSolution> {
+  const { scheme, steps, tolerance, times, maxStep } = flags;
+  if ((steps ?? tolerance ?? times) !== undefined)
+    return solveOn({ scheme, steps, tolerance, times });
+  try {
+    return await solveOn({ scheme: scheme ?? 'collocation', steps: DEFAULT_STEPS });
+  } catch (error) {
+    if (
+      (scheme ?? maxStep) !== undefined ||
+      !isOdeError(error) ||
+      error.code !== 'ERR_HPFRACC_NO_CONVERGENCE'
+    )
+      throw error;
+    note(`${error.message}\nTaking ${DEFAULT_STEPS} fixed steps instead, whose error is unknown.`);
+    return solveOn({ steps: DEFAULT_STEPS });
+  }
+}
+
 async function solveOde(flags: Flags, rhs: string[], control: AsyncControl): Promise<Result> {
-  const { initial: y0, slope, scheme, tolerance, steps } = flags;
-  const problem = {
-    ...shared(flags),
-    rhs,
-    y0,
-    initialDerivatives: slope && [slope],
-    scheme,
-    ...(tolerance ? { tolerance } : { steps }),
-  };
-  const { t, y, stats } = await (flags.redis
-    ? solveFractionalOdeOnCluster(problem, onCluster(flags, control))
-    : solveFractionalOdeAsync(problem, control));
+  const { initial: y0, slope, breakpoints, maxStep } = flags;
+  const { t, y, stats } = await solveOnAnyMesh(flags, (mesh) => {
+    const problem = {
+      ...shared(flags),
+      rhs,
+      y0,
+      initialDerivatives: slope && [slope],
+      breakpoints,
+      maxStep,
+      ...mesh,
+    };
+    return flags.redis
+      ? solveFractionalOdeOnCluster(problem, onCluster(flags, control))
+      : solveFractionalOdeAsync(problem, control);
+  });
   const columns = columnsOf('y', y);
   const drawn = Object.fromEntries(Object.entries(columns).slice(0, MAX_PLOT_SERIES));
   return {
@@ -126,7 +166,7 @@ async function solveSde(
   diffusion: string[],
   control: AsyncControl,
 ): Promise<Result> {
-  const { initial: x0, noiseOrder, steps, paths = 1000, seed } = flags;
+  const { initial: x0, noiseOrder, steps = DEFAULT_STEPS, paths = 1000, seed } = flags;
   const problem = {
     ...shared(flags),
     drift,
@@ -184,7 +224,15 @@ async function simulate(flags: Flags): Promise<void> {
 
 export function addSimulate(program: Command): void {
   const ofSde = (flags: string, description: string): Option =>
-    new Option(flags, description).conflicts(['rhs', 'slope', 'scheme', 'tolerance']);
+    new Option(flags, description).conflicts([
+      'rhs',
+      'slope',
+      'scheme',
+      'tolerance',
+      'times',
+      'breakpoints',
+      'maxStep',
+    ]);
   const command = program
     .command('simulate')
     .description('solve a fractional ODE or SDE that is given by expressions')
@@ -196,11 +244,20 @@ export function addSimulate(program: Command): void {
     .requiredOption('-i, --initial <numbers>', 'the state at the start, as 1,0', numbers)
     .option('--from <time>', 'the start', number, 0)
     .option('--to <time>', 'the end', number, 1)
-    .option('--steps <count>', 'the number of steps', count, 1000)
+    .option(
+      '--steps <count>',
+      `the number of even steps; by default there are rows for ${DEFAULT_STEPS}`,
+      count,
+    )
     .option(
       '-p, --param <name=number>',
       'a parameter of the expressions; can be repeated',
       repeated(assignment),
+    )
+    .option(
+      '--define <name=expression>',
+      'a named expression, for the others to use; can be repeated',
+      repeated(definition),
     )
     .optionsGroup('An ODE:')
     .option(
@@ -209,12 +266,19 @@ export function addSimulate(program: Command): void {
       repeated(String),
     )
     .option('--slope <numbers>', 'the first derivative at the start, for orders above 1', numbers)
-    .option('--scheme <name>', 'such as pece, the default, or trapezoid for stiff equations')
+    .option('--scheme <name>', 'such as trapezoid; by default collocation, or pece with --steps')
     .addOption(
       new Option('--tolerance <number>', 'take as many steps as this error needs')
         .argParser(positive)
         .conflicts('steps'),
     )
+    .addOption(
+      new Option('--times <numbers>', 'only these rows, as 0.1,1,10')
+        .argParser(numbers)
+        .conflicts('steps'),
+    )
+    .option('--breakpoints <numbers>', 'times at which the right-hand side is not smooth', numbers)
+    .option('--max-step <number>', 'the longest step of collocation', positive)
     .optionsGroup('An SDE:')
     .addOption(
       ofSde(

@@ -1,4 +1,4 @@
-import { OPERATIONS, type Program } from './program';
+import { CALL, OPERATIONS, PAIR, type Program } from './program';
 
 const FUNCTIONS: readonly ((a: number, b: number) => number)[] = Object.values(OPERATIONS);
 
@@ -48,6 +48,12 @@ export class Interpreter {
           do r[to] = r[a++] / r[b++];
           while (++to < end);
           break;
+        case PAIR:
+          to = end;
+          break;
+        case CALL:
+          for (let lane = 0; lane < width; lane++) r[to++] = this.call(at, lane);
+          break;
         default:
           do r[to] = FUNCTIONS[code[at]](r[a++], r[b++]);
           while (++to < end);
@@ -78,7 +84,16 @@ export class Interpreter {
       if (operation === 2) r[to] = a * b;
       else if (operation === 0) r[to] = a + b;
       else if (operation === 1) r[to] = a - b;
-      else r[to] = FUNCTIONS[operation](a, b);
+      else if (operation < PAIR) r[to] = FUNCTIONS[operation](a, b);
+      else if (operation === CALL) r[to] = this.call(at, 0);
     }
+  }
+
+  private call(at: number, lane: number): number {
+    const { registers, width } = this;
+    const { code, call } = this.program;
+    const pair = 3 * (code[at + 2] - this.first / width);
+    const operand = (index: number): number => registers[code[index] * width + lane];
+    return call?.(operand(at + 1), operand(pair + 1), operand(pair + 2)) ?? NaN;
   }
 }

@@ -1,3 +1,6 @@
+import { joinArrays } from '../../core/memory';
+import { stdlibGamma } from '../../numerics/stdlib';
+
 /*
  * A program is straight-line arithmetic on registers, each with one value for every path: first the
  * inputs, then the constants, then one register for the result of each instruction. It has no jumps
@@ -33,13 +36,24 @@ export const OPERATIONS = {
   asin: Math.asin,
   acos: Math.acos,
   atan: Math.atan,
+  gamma: stdlibGamma,
 } satisfies Record<string, (a: number, b: number) => number>;
 
 export type OperationName = keyof typeof OPERATIONS;
 
 export const OPERATION_NAMES = Object.keys(OPERATIONS) as OperationName[];
 
+/**
+ * Only JS has these two. CALL gives `call` of its a and of the two operands of its b, which is a PAIR and
+ * has no value of its own.
+ */
+export const [PAIR, CALL] = [OPERATION_NAMES.length, OPERATION_NAMES.length + 1];
+
+export type Call = (a: number, b: number, c: number) => number;
+
+/** Of a kernel that keeps every register, and of collocation, which reuses those that are spent. */
 export const MAX_REGISTERS = 2 ** 17;
+export const MAX_REUSED_REGISTERS = 2 ** 26;
 
 export interface Program {
   readonly inputs: number;
@@ -48,6 +62,8 @@ export interface Program {
   readonly code: Int32Array;
   /** The registers that hold the results. */
   readonly outputs: Int32Array;
+  /** Set if it has a CALL, so that no kernel can run it. */
+  readonly call?: Call;
 }
 
 const packed = new WeakMap<Program, Float64Array>();
@@ -59,13 +75,12 @@ export function packProgram(program: Program): Float64Array {
 }
 
 function pack({ inputs, constants, code, outputs }: Program): Float64Array {
-  return Float64Array.from([
-    inputs,
-    constants.length,
-    ...constants,
-    code.length / 3,
-    ...code,
-    outputs.length,
-    ...outputs,
+  return joinArrays([
+    [inputs, constants.length],
+    constants,
+    [code.length / 3],
+    code,
+    [outputs.length],
+    outputs,
   ]);
 }

@@ -1,5 +1,17 @@
 import { failure } from '../../core/errors';
+import type { Steps } from '../../core/steps';
+import type { Params } from '../arguments';
+import type { Progress } from '../progress';
 import type { OdeError, OdeSolution } from './types';
+
+export type Outcome = OdeSolution | OdeError;
+
+/** A method that is ready for a problem. */
+export interface SetSolver {
+  /** The most sets of parameters that `solve` takes at once. */
+  readonly batch: number;
+  solve(sets: readonly Params[], onProgress?: Progress): Steps<Outcome[]>;
+}
 
 const FAILURES = {
   start: [
@@ -35,6 +47,11 @@ export function isOdeError(error: unknown): error is OdeError {
   return Object.values(FAILURES).some(
     ([kind]) => (error as Partial<OdeError> | undefined)?.code === `ERR_HPFRACC_${kind}`,
   );
+}
+
+/** Unlike an error of the same code that a function of the caller has thrown. */
+export function hasSolution(error: unknown): error is OdeError {
+  return isOdeError(error) && 'solution' in error;
 }
 
 /** The rows that `stats` counts, of arrays that have room for the whole mesh. */

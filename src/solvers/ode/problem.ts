@@ -1,37 +1,47 @@
 import { isArrayLike } from '../../core/arrays';
 import { failure, readChoice, unexpected } from '../../core/errors';
-import { checkSize, MAX_ORDER, MAX_STEPS } from '../../core/limits';
-import { readNumber, readRecord, readWhole } from '../../core/options';
+import {
+  checkSize,
+  MAX_BREAKPOINTS,
+  MAX_EQUATIONS,
+  MAX_ORDER,
+  MAX_SPARSE_EQUATIONS,
+} from '../../core/limits';
+import { readRecord } from '../../core/options';
 import { type BackendType, readBackend } from '../../core/settings';
-import { stateScope } from '../../expressions/compile';
+import type { Steps } from '../../core/steps';
+import { Scope } from '../../expressions/scope';
+import { addSwitchTimes, type Switch } from '../../expressions/switches';
+import type { Pattern } from '../../numerics/dissection';
 import {
   type Params,
-  readEach,
-  readOrders,
+  readNumbers,
   readParamSets,
   readSpan,
   readState,
-  readSteps,
   type TimeSpan,
 } from '../arguments';
-import type { Equation, OdeTerm } from './equation';
-import { type Model, readModel } from './model';
-import { type OdeScheme, SCHEMES } from './schemes/catalogue';
+import { type Method, readMethod, readScheme } from './method';
+import { readPattern } from './pattern';
+import { SCHEMES } from './schemes/catalogue';
+import { readSources, type Sources } from './sources';
+import { readSystem, type System } from './system';
 
-/** A checked problem. */
-export interface Ode {
-  readonly equations: readonly Equation[];
-  readonly model: Model;
+/** A checked problem, whose expressions are still to be compiled. */
+export interface Problem {
+  readonly system: System;
+  readonly sources: Sources;
+  readonly pattern: (() => Steps<Pattern>) | undefined;
   readonly span: TimeSpan;
-  /** With a tolerance, the most. */
-  readonly steps: number;
-  readonly tolerance: number | undefined;
-  readonly grading: number;
-  readonly scheme: OdeScheme;
-  /** The times inside the span at which the right-hand side is not smooth, in rising order. */
-  readonly breakpoints: (params: Params) => readonly number[];
+  readonly breakpoints: readonly number[];
+  readonly method: Method;
+  /** Whether another scheme may stand in where this one fails. */
+  readonly mayChange: boolean;
   readonly sets: readonly Params[];
+  /** Of the parameters, in the order in which programs take them. */
+  readonly names: readonly string[];
   readonly sweep: boolean;
+  readonly continues: boolean;
   readonly backend: BackendType | undefined;
 }
 
@@ -42,153 +52,96 @@ const NAMES = [
   'initialDerivatives',
   'terms',
   'tSpan',
+  'tolerance',
+  'times',
+  'dense',
   'steps',
   'step',
-  'tolerance',
   'maxSteps',
+  'maxStep',
   'scheme',
   'grading',
   'breakpoints',
   'jacobian',
+  'jacobianPattern',
   'events',
   'params',
+  'define',
+  'onFailure',
   'backend',
 ];
-const MAX_TERMS = 4096;
-const MAX_GRADING = 10;
 
-function readTerms(given: unknown, orders: readonly number[]): OdeTerm[] {
+function inside(times: Iterable<number>, { start, end }: TimeSpan): number[] {
+  return [...times].filter((t) => t > start && t < end).sort((a, b) => a - b);
+}
+
+function readBreakpoints(given: unknown, span: TimeSpan): number[] {
   if (given === undefined) return [];
-  if (!Array.isArray(given))
-    throw unexpected('INVALID_TYPE', 'terms', 'an array of { order, coefficient }', given);
-  const terms = Array.from(given, (each, i): OdeTerm => {
-    const name = `terms[${i}]`;
-    const term = readRecord(name, each, ['order', 'coefficient', 'equation']);
-    const equation =
-      term.equation === undefined
-        ? undefined
-        : readWhole(`${name}.equation`, term.equation, 0, orders.length - 1);
-    const order = readNumber(`${name}.order`, term.order, 0, MAX_ORDER);
-    const alpha = equation === undefined ? Math.min(...orders) : orders[equation];
-    if (order >= alpha)
-      throw unexpected('INVALID_ORDER', `${name}.order`, `an order below alpha, ${alpha},`, order);
-    return { order, coefficient: readNumber(`${name}.coefficient`, term.coefficient), equation };
-  });
-  const count = terms.reduce(
-    (sum, { equation }) => sum + (equation === undefined ? orders.length : 1),
-    0,
-  );
-  if (count <= MAX_TERMS) return terms;
-  throw failure(
-    'TOO_LARGE',
-    `Expected at most ${MAX_TERMS} terms in all equations together, received ${count}.`,
-  );
-}
-
-function readEquations(given: Record<string, unknown>): Equation[] {
-  const y0 = readState('y0', given.y0);
-  const orders = readOrders('alpha', given.alpha, y0.length, MAX_ORDER);
-  const needed = Math.ceil(Math.max(...orders)) - 1;
-  const { initialDerivatives = [] } = given;
-  if (!isArrayLike(initialDerivatives) || initialDerivatives.length !== needed) {
-    const expected = `an array of ${needed} derivative(s), each shaped like y0,`;
-    throw unexpected(
-      'INVALID_SHAPE',
-      'initialDerivatives',
-      expected,
-      given.initialDerivatives,
-      'An order α needs those below α.',
-    );
-  }
-  const derivatives = Array.from(initialDerivatives, (row, k) =>
-    readEach(`initialDerivatives[${k}]`, row, y0.length, readNumber),
-  );
-  const terms = readTerms(given.terms, orders);
-  return orders.map((alpha, i) => ({
-    alpha,
-    initial: [y0[i], ...derivatives.map((row) => row[i])].slice(0, Math.ceil(alpha)),
-    terms: terms.filter(({ equation = i }) => equation === i),
-  }));
-}
-
-function readMesh(
-  given: Record<string, unknown>,
-  span: TimeSpan,
-): Pick<Ode, 'steps' | 'tolerance'> {
-  const chosen = ['steps', 'step', 'tolerance'].filter((name) => given[name] !== undefined);
-  if (chosen.length !== 1)
-    throw failure(
-      'INVALID_VALUE',
-      `Expected one of steps, step and tolerance, received ${chosen.join(' and ') || 'none'}.`,
-    );
-  if (given.tolerance !== undefined) {
-    return {
-      tolerance: readNumber('tolerance', given.tolerance, 1e-14, 1),
-      steps: readWhole('maxSteps', given.maxSteps ?? 2 ** 20, 256, MAX_STEPS),
-    };
-  }
-  if (given.maxSteps !== undefined)
-    throw failure('NOT_SUPPORTED', 'maxSteps goes with tolerance only.');
-  return { tolerance: undefined, steps: readSteps(given, span) };
-}
-
-function readBreakpoints(given: unknown = [], { start, end }: TimeSpan): number[] {
   if (!isArrayLike(given))
     throw unexpected('INVALID_TYPE', 'breakpoints', 'an array of times', given);
-  const times = readEach('breakpoints', given, given.length, readNumber);
-  return [...new Set(times.filter((t) => t > start && t < end))].sort((a, b) => a - b);
+  if (given.length > MAX_BREAKPOINTS)
+    throw unexpected('TOO_LARGE', 'breakpoints', `at most ${MAX_BREAKPOINTS} times`, given);
+  return inside(new Set(readNumbers('breakpoints', given, given.length)), span);
 }
 
-export function readOde(problem: unknown): Ode {
+/** The caller's, and the times of these switches: inside the span, and in rising order. */
+export function* breakpointsOf(
+  { breakpoints, span, names }: Problem,
+  switches: readonly Switch[],
+  params: Params,
+): Steps<readonly number[]> {
+  if (switches.length === 0) return breakpoints;
+  const [times, parameters] = [new Set(breakpoints), names.map((name) => params[name])];
+  for (const each of switches) yield* addSwitchTimes(each, parameters, span.start, span.end, times);
+  return inside(times, span);
+}
+
+/** Of a solution, if that is known beforehand. */
+export function rowCount(method: Method): number | undefined {
+  if (method.scheme === 'collocation') return method.times?.length;
+  return method.tolerance === undefined ? method.steps + 1 : undefined;
+}
+
+export function readOde(problem: unknown): Problem {
   const given = readRecord('problem', problem, NAMES);
-  const equations = readEquations(given);
-  const span = readSpan(given.tSpan);
-  const { steps, tolerance } = readMesh(given, span);
-  const scheme = readChoice('scheme', given.scheme ?? 'pece', Object.keys(SCHEMES) as OdeScheme[]);
-  const backend = readBackend(given.backend);
-  const orders = equations.map(({ alpha }) => alpha);
-  const { maxOrder = MAX_ORDER, meshes, stability } = SCHEMES[scheme];
-  if (Math.max(...orders) > maxOrder)
+  const scheme = readScheme(given);
+  const fixed = scheme !== 'collocation';
+  const y0 = readState('y0', given.y0, fixed ? MAX_EQUATIONS : MAX_SPARSE_EQUATIONS);
+  const [span, backend] = [readSpan(given.tSpan), readBackend(given.backend)];
+  const method = readMethod(given, scheme, span, backend);
+  const list = Array.isArray(given.params) ? (given.params as unknown[]) : undefined;
+  checkSize('the solution', (rowCount(method) ?? 1) * (list?.length ?? 1) * y0.length);
+  const sets = readParamSets(given.params, new Scope('y', y0.length));
+  const system = readSystem(given, y0, sets, fixed);
+  const { maxOrder = MAX_ORDER } = fixed ? SCHEMES[scheme] : {};
+  if (system.highest > maxOrder)
     throw unexpected(
       'INVALID_ORDER',
       'alpha',
       `orders up to ${maxOrder} with the scheme "${scheme}"`,
-      Math.max(...orders),
+      system.highest,
     );
-
-  const obstacle = !meshes.includes('graded')
-    ? `the scheme "${scheme}"`
-    : backend === 'native'
-      ? 'the backend "native": its history is summed in JS'
-      : undefined;
-  const automatic =
-    tolerance === undefined || obstacle
-      ? 1
-      : Math.min(Math.max(1, 1 / Math.min(...orders)), MAX_GRADING);
-  const grading = readNumber('grading', given.grading ?? automatic, 1, MAX_GRADING);
-  if (grading > 1 && obstacle)
-    throw failure('NOT_SUPPORTED', `A graded mesh does not go with ${obstacle}.`);
-
-  const list = Array.isArray(given.params) ? (given.params as unknown[]) : undefined;
-  checkSize(
-    'the solution',
-    (tolerance === undefined ? (steps + 1) * (list?.length ?? 1) : 1) * equations.length,
-  );
-  const sets = readParamSets(given.params, stateScope('y', equations.length));
-  const names = Object.keys(sets[0]).sort();
-  const model = readModel(given, equations.length, names, stability !== 'explicit');
-  const breakpoints = readBreakpoints(given.breakpoints, span);
+  const sources = readSources(given, y0.length);
+  if (given.jacobianPattern !== undefined && (sources.jacobian ?? 'numeric') !== 'numeric')
+    throw failure('INVALID_VALUE', 'Expected jacobian or jacobianPattern, received both.');
   return {
-    equations,
-    model,
+    system,
+    sources,
+    pattern:
+      given.jacobianPattern === undefined
+        ? undefined
+        : readPattern(given.jacobianPattern, y0.length),
     span,
-    steps,
-    tolerance,
-    grading,
-    scheme,
-    breakpoints: () => breakpoints,
+    breakpoints: readBreakpoints(given.breakpoints, span),
+    method,
+    mayChange:
+      (given.scheme ?? undefined) === undefined &&
+      (given.steps ?? given.step ?? given.tolerance) !== undefined,
     sets,
+    names: Object.keys(sets[0]).sort(),
     sweep: list !== undefined,
+    continues:
+      readChoice('onFailure', given.onFailure ?? 'throw', ['throw', 'continue']) === 'continue',
     backend,
   };
 }

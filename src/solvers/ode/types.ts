@@ -10,10 +10,14 @@ export type { OdeScheme, OdeTerm };
 /** The array y is reused from call to call. */
 export type OdeFunction<Result> = (t: number, y: Float64Array, params: Params) => Result;
 
+/** The diagonals of a band below and above the main one, or the row and the column of each entry, from 0. */
+export type JacobianPattern =
+  { lower: number; upper: number } | { rows: ArrayLike<number>; columns: ArrayLike<number> };
+
 /** D^α y + Σ terms = rhs(t, y), with Caputo derivatives from the start of the span. */
 export interface OdeProblem {
-  /** One order for all equations, or one for each. */
-  alpha: Order | ArrayLike<number>;
+  /** One order for all equations, or one for each. A string names the parameter that holds it. */
+  alpha: Order | string | ArrayLike<number | string>;
   /** A function, or an expression for each equation in t, the params, and y or y1, y2, … */
   rhs: OdeFunction<number | ArrayLike<number>> | Formula | readonly Formula[];
   y0: number | ArrayLike<number>;
@@ -21,26 +25,39 @@ export interface OdeProblem {
   initialDerivatives?: readonly (number | ArrayLike<number>)[];
   terms?: readonly OdeTerm[];
   tSpan: readonly [number, number];
-  /** Give one of these three. */
+  /** A fixed mesh. With the scheme `'collocation'`, only the rows are on it. */
   steps?: number;
   step?: number;
+  /** The largest error, in units of 1 + |y|. Without a fixed mesh, the default is 1e-8. */
   tolerance?: number;
-  /** With `tolerance`, the most steps to try. The default is 2^20. */
+  /** With a tolerance, the most steps to try. The default is 2^20. */
   maxSteps?: number;
-  /** The default is `'pece'`. */
+  /** The default is `'collocation'`, or `'pece'` if `steps`, `step` or `grading` is given. */
   scheme?: OdeScheme;
+  /** For collocation: the rows of the solution, in rising order. By default they are close enough to plot. */
+  times?: ArrayLike<number>;
+  /** For collocation: adds `at` to the solution. */
+  dense?: boolean;
+  /** For collocation: the longest step, so that none passes over a short pulse. */
+  maxStep?: number;
   /** r ≥ 1 of the mesh t_n = start + span·(n/N)^r. The default is 1, or with `tolerance` 1/α. */
   grading?: number;
-  /** Times at which the right-hand side jumps or has a kink. */
+  /** Times at which the right-hand side jumps or has a kink. Those of an expression are found by themselves. */
   breakpoints?: ArrayLike<number>;
   /** ∂rhs_i/∂y_j for the implicit schemes, in rows, or `"numeric"`. By default it is symbolic where it can be. */
   jacobian?:
     | OdeFunction<number | ArrayLike<number> | ArrayLike<ArrayLike<number>>>
     | Formula
     | readonly (readonly Formula[])[];
+  /** For collocation: where the Jacobian may be other than 0. Expressions need none. */
+  jacobianPattern?: JacobianPattern;
   /** The run stops where one of these changes sign. */
   events?: readonly (OdeFunction<number> | string)[];
   params?: Params;
+  /** Named expressions, which the others may use. */
+  define?: Readonly<Record<string, Formula>>;
+  /** With `'continue'`, a run that fails gives its solution so far, with `error` set. The default is `'throw'`. */
+  onFailure?: 'throw' | 'continue';
   backend?: BackendType;
 }
 
@@ -50,11 +67,13 @@ export interface OdeSweep extends Omit<OdeProblem, 'params'> {
 }
 
 export interface OdeStats {
+  /** The one that gave this solution. */
+  scheme?: OdeScheme;
   steps: number;
   /** Of the right-hand side, those for a numeric Jacobian included. */
   evaluations: number;
   newtonIterations: number;
-  /** With `tolerance`: the largest error, in units of 1 + |y|. */
+  /** With a tolerance: the largest error, in units of 1 + |y|. */
   errorEstimate?: number;
 }
 
@@ -65,6 +84,14 @@ export interface OdeSolution {
   stats: OdeStats;
   /** Set if an event stopped the run. The last row is then at its time. */
   event?: { index: number; t: number };
+  /** With `dense`: y at any time that the run has reached. */
+  at?: (t: number) => Float64Array;
+  /** With `onFailure: 'continue'`: why the run failed. */
+  error?: OdeError;
+}
+
+export interface DenseOdeSolution extends OdeSolution {
+  at: (t: number) => Float64Array;
 }
 
 /** What a solver throws when it cannot go on. */

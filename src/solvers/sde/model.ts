@@ -2,9 +2,12 @@ import { isArrayLike } from '../../core/arrays';
 import { failure, unexpected } from '../../core/errors';
 import { MAX_EQUATIONS } from '../../core/limits';
 import { readNumber, readWhole } from '../../core/options';
+import { runToEnd } from '../../core/steps';
 import { Builder, type Value } from '../../expressions/builder';
-import { compile, stateScope } from '../../expressions/compile';
+import { compile } from '../../expressions/compile';
+import { define, readDefinitions } from '../../expressions/define';
 import { type Expression, parse } from '../../expressions/parse';
+import { Scope } from '../../expressions/scope';
 import { Interpreter } from '../../kernels/bytecode/interpreter';
 import type { Program } from '../../kernels/bytecode/program';
 import type { Coefficients } from '../../kernels/ensemble/stepper';
@@ -23,7 +26,7 @@ export interface Scales {
   readonly shock: readonly number[];
 }
 
-/** With expressions alone, the program does it all. With a function, `coefficients` does. */
+/** With expressions alone, the program does it all. With a function or mittagLeffler, `coefficients` does. */
 export type SdeModel = { program: Program } | { coefficients: (width: number) => Coefficients };
 
 export function readNoiseShape(
@@ -99,7 +102,7 @@ function withCallbacks(
     const interpreter = new Interpreter(program, width);
     const inputs = interpreter.registers;
     const x = new Float64Array(dimension);
-    const returned = new Float64Array(Math.max(...callbacks.map(({ count }) => count)));
+    const returned = new Float64Array(Math.max(0, ...callbacks.map(({ count }) => count)));
     const call = ({ name, f, first, count }: Callback, lane: number): void => {
       for (let i = 0; i < dimension; i++) x[i] = inputs[(1 + i) * width + lane];
       copyReturned(name, f(inputs[0], x, params), count, returned);
@@ -137,8 +140,9 @@ export function readModel(
     }));
 
   const builder = new Builder(inputs);
-  const scope = stateScope('x', dimension);
+  const scope = new Scope('x', dimension);
   for (const [name, value] of Object.entries(params)) scope.set(name, builder.constant(value));
+  runToEnd(define(builder, scope, readDefinitions(given.define)));
   const valuesOf = (name: string, expressions: () => Expression[]): Value[] => {
     const callback = callbacks.find((each) => each.name === name);
     if (callback) return Array.from({ length: callback.count }, (_, i) => callback.first + i);
@@ -171,7 +175,7 @@ export function readModel(
   const scaled = (values: readonly Value[], factors: readonly number[]): Value[] =>
     values.map((value, i) => builder.apply('multiply', builder.constant(factors[i]), value));
   const program = builder.build([...scaled(drift, scales.drift), ...scaled(shocks, scales.shock)]);
-  return callbacks.length === 0
+  return callbacks.length === 0 && !program.call
     ? { program }
     : { coefficients: withCallbacks(program, callbacks, dimension, params) };
 }

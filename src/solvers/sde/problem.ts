@@ -5,7 +5,7 @@ import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFlag, readNumber, readRecord, readSeed, readWhole } from '../../core/options';
 import { readBackend } from '../../core/settings';
-import { stateScope } from '../../expressions/compile';
+import { Scope } from '../../expressions/scope';
 import { leftRectangles, noiseWeights, onlinePlan } from '../../history/online/weights';
 import { stepFactor } from '../../history/step-factor';
 import { type EnsemblePlan, sampleCount } from '../../kernels/ensemble/job';
@@ -59,6 +59,7 @@ const NAMES = [
   'every',
   'onNonFinite',
   'params',
+  'define',
   'backend',
 ];
 
@@ -160,7 +161,7 @@ export function readSde(problem: unknown, copy: boolean): Sde {
     x0.length,
     shape,
     scales,
-    readParams('params', given.params, stateScope('x', x0.length)),
+    readParams('params', given.params, new Scope('x', x0.length)),
   );
   const backend = readBackend(given.backend);
   const weights = alphas.flatMap((alpha, i) => [
@@ -190,6 +191,9 @@ export function readSde(problem: unknown, copy: boolean): Sde {
     kernels:
       'program' in model
         ? selectKernels(backend)
-        : selectCpuKernels(backend, 'a drift or diffusion that is a function'),
+        : selectCpuKernels(
+            backend,
+            'a drift or diffusion that is a function or calls mittagLeffler',
+          ),
   };
 }

@@ -49,6 +49,8 @@ export interface SdeProblem {
   /** A path that turns NaN or infinite is an error, the default, or is left out and listed. */
   onNonFinite?: 'throw' | 'exclude';
   params?: Params;
+  /** Named expressions, which the others may use. */
+  define?: Readonly<Record<string, Formula>>;
   backend?: BackendType;
 }
 

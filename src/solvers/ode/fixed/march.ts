@@ -6,7 +6,7 @@ import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import type { Evaluate } from '../model';
 import { odeError, solutionOf } from '../outcome';
-import type { Ode } from '../problem';
+import type { Ode } from './ode';
 import { SCHEMES } from '../schemes/catalogue';
 import type { OdeSolution } from '../types';
 import { evenMesh } from './even-mesh';

@@ -4,7 +4,7 @@ import { inPieces, type Steps } from '../../../core/steps';
 import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import { isOdeError } from '../outcome';
-import type { Ode } from '../problem';
+import type { Ode } from './ode';
 import type { OdeSolution } from '../types';
 import { solverFor } from './solver';
 

@@ -10,7 +10,7 @@ import type { Kernels } from '../../../kernels/kernels';
 import { meshTimes, type Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import { odeError, solutionOf } from '../outcome';
-import type { Ode } from '../problem';
+import type { Ode } from './ode';
 import { SCHEMES } from '../schemes/catalogue';
 import type { OdeSolution } from '../types';
 import { Discretisation, march } from './march';

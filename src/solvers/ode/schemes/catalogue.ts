@@ -14,4 +14,6 @@ export const SCHEMES = {
   l1,
 };
 
-export type OdeScheme = keyof typeof SCHEMES;
+export type FixedSchemeName = keyof typeof SCHEMES;
+
+export type OdeScheme = FixedSchemeName | 'collocation';

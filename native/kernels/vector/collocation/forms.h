@@ -1,0 +1,215 @@
+#pragma once
+
+// Each equation on a step, as y = known + weights·f: see src/kernels/collocation/forms.ts.
+
+#include "kernels/vector/collocation/history.h"
+
+namespace hpfracc {
+namespace {
+namespace radau {
+
+class Forms {
+ public:
+  Forms(const CollocationJob& job, const collocation::Run& run)
+      : known(job.dimension()),
+        sizes(job.dimension()),
+        job_(job),
+        run_(run),
+        count_(job.tables.count),
+        bases_(job.initial.begin(), job.initial.end()),
+        firstSource_(numberSources()),
+        pasts_(firstSource_.back()),
+        scales_(run.orders.size()),
+        history_(job.tables, run.orders, pasts_.size()) {
+    for (std::size_t i = 0; i < run.families.size(); ++i) matrices_.emplace_back(count_);
+  }
+
+  // For a step of width h that begins this long after the start. False if an equation is singular.
+  bool prepare(double h, int rung, double elapsed) {
+    history_.prepare(h, rung, elapsed + h);
+    elapsed_ = uniform(elapsed) + nodalAt(job_.tables.nodes) * h;
+    for (std::size_t i = 0; i < scales_.size(); ++i) scales_[i] = std::pow(h, run_.orders[i].value);
+    reach = 0;
+    for (std::size_t family = 0; family < matrices_.size(); ++family) {
+      matrices_[family].reach = std::pow(h, run_.families[family].alpha);
+      reach = std::max(reach, matrices_[family].reach);
+      if (!weigh(family)) return false;
+    }
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      sizes[i] = std::abs(bases_[i * job_.levels]);
+      std::size_t source = firstSource_[i];
+      for (const auto& integral : familyOf(i).integrals) {
+        double size = 0;
+        if (!isWhole(integral)) {
+          pasts_[source] = history_.past(source, integral.order, size);
+          ++source;
+        }
+        if (integral.level > 0)
+          size = (size + std::abs(bases_[i * job_.levels + integral.level])) *
+                 std::pow(h, integral.level);
+        sizes[i] += size;
+      }
+      known[i] = sweep<Pass::kKnown>(familyOf(i), i, Nodal{}, Nodal{});
+      if (Matrices& own = matricesOf(i); own.hasTerms) solve(own.terms, known[i]);
+    }
+    return true;
+  }
+
+  [[nodiscard]] const double* weights(std::size_t equation) {
+    return matricesOf(equation).weights[0].at;
+  }
+  [[nodiscard]] double reachOf(std::size_t equation) { return matricesOf(equation).reach; }
+  [[nodiscard]] const collocation::Family& familyOf(std::size_t equation) const {
+    return run_.families[static_cast<std::size_t>(job_.familyOf[equation])];
+  }
+
+  Nodal apply(std::size_t equation, const Nodal& f) {
+    return combine(weights(equation), f.at, count_);
+  }
+
+  // The f that the weights take to this, or 0 if there is none.
+  Nodal invert(std::size_t equation, Nodal y) {
+    Matrices& own = matricesOf(equation);
+    if (own.invertedAt == 0) {
+      for (std::size_t j = 0; j < count_; ++j)
+        std::copy_n(own.weights[j].at, count_, own.inverse.column(j));
+      if (!own.inverse.factorise()) return {};
+      own.invertedAt = own.reach;
+    }
+    solve(own.inverse, y);
+    return y * (own.invertedAt / own.reach);
+  }
+
+  void commit(const Nodals& f, const Nodals& y) {
+    for (std::size_t i = 0; i < f.size(); ++i) sweep<Pass::kCommit>(familyOf(i), i, f[i], y[i]);
+    history_.finishStep();
+  }
+
+  Nodals known;
+  // Of the terms that make up `known`, for its rounding error.
+  std::vector<double> sizes;
+  // The largest h^α.
+  double reach = 0;
+
+ private:
+  enum class Pass : std::uint8_t { kWeights, kKnown, kCommit };
+
+  struct Matrices {
+    explicit Matrices(std::size_t count) : terms(count), inverse(count) {}
+    std::array<Nodal, kWidth> weights{};
+    DenseLu terms;
+    DenseLu inverse;
+    bool hasTerms = false;
+    double reach = 0;
+    double invertedAt = 0;
+  };
+
+  Matrices& matricesOf(std::size_t equation) {
+    return matrices_[static_cast<std::size_t>(job_.familyOf[equation])];
+  }
+
+  [[nodiscard]] bool isWhole(const collocation::Integral& integral) const {
+    return run_.orders[integral.order].value == 1;
+  }
+
+  [[nodiscard]] std::vector<std::size_t> numberSources() const {
+    std::vector<std::size_t> firsts(job_.dimension() + 1);
+    for (std::size_t i = 0; i < job_.dimension(); ++i) {
+      firsts[i + 1] = firsts[i];
+      for (const auto& integral : familyOf(i).integrals) firsts[i + 1] += isWhole(integral) ? 0 : 1;
+    }
+    return firsts;
+  }
+
+  void solve(DenseLu& matrix, Nodal& x) const {
+    matrix.solve(x.at);
+    std::fill(x.at + count_, x.at + kWidth, x[count_ - 1]);
+  }
+
+  bool weigh(std::size_t index) {
+    const collocation::Family& family = run_.families[index];
+    Matrices& own = matrices_[index];
+    own.hasTerms = false;
+    for (const auto& integral : family.integrals) own.hasTerms |= integral.ofState != 0;
+    if (!own.hasTerms && family.integrals.size() == 1) {
+      const std::size_t order = family.integrals[0].order;
+      for (std::size_t j = 0; j < count_; ++j)
+        own.weights[j] = nodalAt(run_.orders[order].matrix + j * kWidth) * scales_[order];
+      return true;
+    }
+    for (std::size_t j = 0; j < count_; ++j) {
+      Nodal unit{};
+      unit[j] = 1;
+      own.weights[j] = sweep<Pass::kWeights>(family, 0, unit, Nodal{});
+      if (own.hasTerms)
+        std::copy_n((unit - sweep<Pass::kWeights>(family, 0, Nodal{}, unit)).at, count_,
+                    own.terms.column(j));
+    }
+    if (!own.hasTerms) return true;
+    own.invertedAt = 0;
+    if (!own.terms.factorise()) return false;
+    for (std::size_t j = 0; j < count_; ++j) solve(own.terms, own.weights[j]);
+    return true;
+  }
+
+  [[nodiscard]] Nodal taylor(std::size_t equation, std::size_t terms) const {
+    Nodal sum{};
+    for (std::size_t k = terms; k-- > 0;)
+      sum = uniform(job_.initial[equation * job_.levels + k]) +
+            sum * elapsed_ * (1 / static_cast<double>(k + 1));
+    return sum;
+  }
+
+  // The right side of an equation's integral form, from its highest level down.
+  template <Pass Which>
+  Nodal sweep(const collocation::Family& family, std::size_t equation, const Nodal& f,
+              const Nodal& y) {
+    constexpr bool kWithPast = Which != Pass::kWeights;
+    Nodal above{};
+    Nodal value{};
+    std::size_t level = job_.levels;
+    std::size_t source = firstSource_[equation];
+    for (const auto& integral : family.integrals) {
+      double& base = bases_[equation * job_.levels + integral.level];
+      if (integral.level != level) {
+        above = value;
+        value = uniform(kWithPast ? base : 0);
+        level = integral.level;
+      }
+      Nodal integrand = f * integral.ofRhs + above * integral.ofAbove;
+      if (integral.ofState != 0)
+        integrand = integrand +
+                    (kWithPast ? y - taylor(equation, integral.taylorTerms) : y) * integral.ofState;
+      Nodal own{};
+      if (Which != Pass::kKnown || integral.ofState != 0 || integral.ofAbove != 0)
+        own = combine(run_.orders[integral.order].matrix, integrand.at, count_) *
+              scales_[integral.order];
+      value = value + own;
+      if (!kWithPast) continue;
+      if (isWhole(integral)) {
+        if (Which == Pass::kCommit) base += own.last();
+        continue;
+      }
+      value = value + pasts_[source];
+      if (Which == Pass::kCommit) history_.record(source, integrand);
+      ++source;
+    }
+    return value;
+  }
+
+  Nodal elapsed_{};
+  const CollocationJob& job_;
+  const collocation::Run& run_;
+  std::size_t count_;
+  // [equations, levels]: the initial values, plus the integrals of order 1 so far.
+  std::vector<double> bases_;
+  std::vector<std::size_t> firstSource_;
+  Nodals pasts_;
+  std::vector<double> scales_;
+  std::vector<Matrices> matrices_;
+  History history_;
+};
+
+}  // namespace radau
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,52 @@
+#pragma once
+
+// The linear systems (I − J·weights)·x = r of Newton's method.
+
+#include "kernels/vector/collocation/clock.h"
+#include "kernels/vector/collocation/forms.h"
+
+namespace hpfracc {
+namespace {
+namespace radau {
+
+// What both ways to solve them share.
+class LinearSolver {
+ public:
+  LinearSolver(const CollocationJob& job, Model& model, Clock& clock, Forms& forms)
+      : diagonal(job.dimension()), job_(job), model_(model), clock_(clock), forms_(forms) {}
+  LinearSolver(const LinearSolver&) = delete;
+  LinearSolver& operator=(const LinearSolver&) = delete;
+  virtual ~LinearSolver() = default;
+
+  // Takes the Jacobian at y. `f` is near the right-hand side there.
+  virtual void differentiate(const Nodals& y, const Nodals& f) = 0;
+  // For the step that the forms have prepared. False if the matrix is singular.
+  virtual bool factorise(double h) = 0;
+  virtual void solve(Nodals& x) = 0;
+
+  // The absolute values on the Jacobian's diagonal, and its largest row sum.
+  std::vector<double> diagonal;
+  double norm = 0;
+
+ protected:
+  [[nodiscard]] bool hasJacobian() const {
+    return job_.functions[collocation::kJacobian].outputs > 0;
+  }
+
+  // The step of a difference: a power of two, so that it is added exactly, and away from 0.
+  [[nodiscard]] double nudge(std::size_t equation, const Nodal& y, const Nodal& f) const {
+    double size = largest(y);
+    if (size == 0) size = forms_.reachOf(equation) * largest(f);
+    return std::copysign(
+        std::ldexp(1.0, std::ilogb(size > 1e-280 && size < 1e300 ? size : 1e-3) - 26), y.last());
+  }
+
+  const CollocationJob& job_;
+  Model& model_;
+  Clock& clock_;
+  Forms& forms_;
+};
+
+}  // namespace radau
+}  // namespace
+}  // namespace hpfracc

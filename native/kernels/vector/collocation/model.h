@@ -1,0 +1,177 @@
+#pragma once
+
+// The model's functions at all nodes of a step at once, from their programs or from the host.
+
+#include "kernels/vector/collocation/nodal.h"
+#include "kernels/vector/interpreter.h"
+
+namespace hpfracc {
+namespace {
+namespace radau {
+
+// A program whose results reuse the slots of those that are spent, so that a long one stays in the
+// cache. What depends on the parameters alone is computed once.
+class NodalProgram {
+ public:
+  NodalProgram(const Program& program, std::size_t dimension, std::span<const double> parameters) {
+    const std::size_t first = program.registers - program.code.size();
+    std::vector<std::uint32_t> lastUse(program.registers);
+    for (std::uint32_t i = 0; i < program.code.size(); ++i)
+      lastUse[program.code[i].a] = lastUse[program.code[i].b] = i;
+    for (const std::size_t output : program.outputs) lastUse[output] = kNone;
+
+    std::vector<std::uint32_t> slotOf(program.registers, kNone);
+    std::vector<double> fixed(program.registers);
+    std::vector<bool> varies(program.registers);
+    std::copy(parameters.begin(), parameters.end(), fixed.data() + 1 + dimension);
+    std::copy(program.constants.begin(), program.constants.end(), fixed.data() + program.inputs);
+    const auto slot = [&](std::size_t index) {
+      if (slotOf[index] == kNone) {
+        slotOf[index] = static_cast<std::uint32_t>(slots_.size());
+        slots_.push_back(uniform(fixed[index]));
+      }
+      return slotOf[index];
+    };
+    slots_.reserve(1 + dimension + program.outputs.size() + 32);
+    for (std::size_t input = 0; input <= dimension; ++input) {
+      varies[input] = true;
+      slot(input);
+    }
+    std::vector<std::uint32_t> spent;
+    for (std::size_t i = 0; i < program.code.size(); ++i) {
+      const auto& [operation, a, b] = program.code[i];
+      if (!varies[a] && !varies[b]) {
+        fixed[first + i] = scalarOperation(operation, fixed[a], fixed[b]);
+        continue;
+      }
+      varies[first + i] = true;
+      if (!spent.empty()) {
+        slotOf[first + i] = spent.back();
+        spent.pop_back();
+      }
+      code_.push_back({operation, slot(a), slot(b), slot(first + i)});
+      if (a >= first && varies[a] && lastUse[a] == i) spent.push_back(slotOf[a]);
+      if (b != a && b >= first && varies[b] && lastUse[b] == i) spent.push_back(slotOf[b]);
+    }
+    for (const std::size_t output : program.outputs) outputs_.push_back(slot(output));
+  }
+
+  void run(const Nodal& times, const Nodals& y) {
+    static constexpr auto kOperations =
+        operationTable<kWidth>(std::make_index_sequence<kOperationCount>());
+    Nodal* slots = slots_.data();
+    slots[0] = times;
+    for (std::size_t i = 0; i < y.size(); ++i) slots[1 + i] = nodalAt(y[i].at);
+    for (const auto& [operation, a, b, to] : code_) {
+      if (operation == Operation::kMultiply) {
+        slots[to] = slots[a] * slots[b];
+      } else if (operation == Operation::kAdd) {
+        slots[to] = slots[a] + slots[b];
+      } else if (operation == Operation::kSubtract) {
+        slots[to] = slots[a] - slots[b];
+      } else {
+        kOperations[static_cast<std::size_t>(operation)](slots[a].at, slots[b].at, slots[to].at);
+      }
+    }
+  }
+
+  [[nodiscard]] const Nodal& output(std::size_t i) const { return slots_[outputs_[i]]; }
+
+ private:
+  static constexpr std::uint32_t kNone = ~std::uint32_t{0};
+
+  struct Step {
+    Operation operation;
+    std::uint32_t a;
+    std::uint32_t b;
+    std::uint32_t to;
+  };
+
+  Nodals slots_;
+  std::vector<Step> code_;
+  std::vector<std::uint32_t> outputs_;
+};
+
+// Thrown when the job is cancelled, or a function of the host has failed.
+struct Stopped {};
+
+class Model {
+ public:
+  using Request = collocation::Request;
+
+  Model(const CollocationJob& job, std::size_t run, const Team& team)
+      : job_(job), run_(run), team_(team) {
+    for (std::size_t i = 0; i < programs_.size(); ++i) {
+      if (const auto& program = job.functions[i].program)
+        programs_[i] =
+            std::make_unique<NodalProgram>(*program, job.dimension(), job.runs[run].parameters);
+    }
+  }
+
+  // At the first `count` nodes. The other lanes must repeat the last of these, as the result's do.
+  void evaluate(Request request, const Nodal& times, const Nodals& y, std::size_t count,
+                Nodals& to) {
+    if (request == collocation::kRhs) evaluations += count;
+    if (NodalProgram* program = programs_[request].get()) {
+      program->run(times, y);
+      for (std::size_t i = 0; i < to.size(); ++i) to[i] = nodalAt(program->output(i).at);
+      return;
+    }
+    askHost(request, times, y, count, [&](std::size_t node, const double* results) {
+      for (std::size_t i = 0; i < to.size(); ++i) to[i][node] = results[i];
+    });
+    for (Nodal& each : to) std::fill(each.at + count, each.at + kWidth, each[count - 1]);
+  }
+
+  // At the first node only.
+  void evaluateOnce(Request request, const Nodal& times, const Nodals& y, std::span<double> to) {
+    if (NodalProgram* program = programs_[request].get()) {
+      program->run(times, y);
+      for (std::size_t i = 0; i < to.size(); ++i) to[i] = program->output(i)[0];
+      return;
+    }
+    askHost(request, times, y, 1, [&](std::size_t, const double* results) {
+      std::copy_n(results, to.size(), to.data());
+    });
+  }
+
+  void call(Request request, double amount) const {
+    if (team_.cancelled() ||
+        !team_.host->call({static_cast<double>(request), static_cast<double>(run_), amount}))
+      throw Stopped{};
+  }
+
+  void stopIfCancelled() const {
+    if (team_.cancelled()) throw Stopped{};
+  }
+
+  std::size_t evaluations = 0;
+
+ private:
+  template <class Take>
+  void askHost(Request request, const Nodal& times, const Nodals& y, std::size_t count,
+               const Take& take) const {
+    const std::size_t stride = 1 + y.size() + job_.functions[request].outputs;
+    const std::size_t most = job_.exchange.size() / stride;
+    for (std::size_t first = 0; first < count; first += most) {
+      const std::size_t points = std::min(most, count - first);
+      for (std::size_t point = 0; point < points; ++point) {
+        double* to = &job_.exchange[point * stride];
+        to[0] = times[first + point];
+        for (std::size_t i = 0; i < y.size(); ++i) to[1 + i] = y[i][first + point];
+      }
+      call(request, static_cast<double>(points));
+      for (std::size_t point = 0; point < points; ++point)
+        take(first + point, &job_.exchange[point * stride + 1 + y.size()]);
+    }
+  }
+
+  const CollocationJob& job_;
+  std::size_t run_;
+  const Team& team_;
+  std::array<std::unique_ptr<NodalProgram>, 3> programs_;
+};
+
+}  // namespace radau
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,202 @@
+#pragma once
+
+// See src/kernels/collocation/split.ts. A Nodal holds the real parts of a complex number for each
+// pair of eigenvalues, and then their imaginary parts.
+
+#include "kernels/vector/collocation/linear.h"
+
+namespace hpfracc {
+namespace {
+namespace radau {
+
+constexpr std::size_t kPairs = kWidth / 2;
+
+// to −= a·b
+HPFRACC_INLINE void subtractProduct(Nodal& to, const Nodal& a, const Nodal& b) {
+  constexpr std::size_t kHalf = kVectors / 2;
+  HPFRACC_UNROLL
+  for (std::size_t v = 0; v < kHalf; ++v) {
+    const Vec re = a.vector(v);
+    const Vec im = a.vector(kHalf + v);
+    to.set(v, mulAdd(im, b.vector(kHalf + v), negMulAdd(re, b.vector(v), to.vector(v))));
+    to.set(kHalf + v,
+           negMulAdd(im, b.vector(v), negMulAdd(re, b.vector(kHalf + v), to.vector(kHalf + v))));
+  }
+}
+
+HPFRACC_INLINE Nodal complexProduct(const Nodal& a, const Nodal& b) {
+  Nodal result{};
+  subtractProduct(result, a, b);
+  return Nodal{} - result;
+}
+
+HPFRACC_INLINE Nodal complexReciprocal(const Nodal& a) {
+  constexpr std::size_t kHalf = kVectors / 2;
+  Nodal result;
+  HPFRACC_UNROLL
+  for (std::size_t v = 0; v < kHalf; ++v) {
+    const Vec factor = broadcast(1) / squaredModulus({a.vector(v), a.vector(kHalf + v)});
+    result.set(v, a.vector(v) * factor);
+    result.set(kHalf + v, -a.vector(kHalf + v) * factor);
+  }
+  return result;
+}
+
+// For many equations: a sparse complex system for each pair, all in the lanes of one elimination.
+class SplitSolver final : public LinearSolver {
+ public:
+  SplitSolver(const CollocationJob& job, const collocation::Run& run, Model& model, Clock& clock,
+              Forms& forms)
+      : LinearSolver(job, model, clock, forms),
+        run_(run),
+        sparsity_(job.sparsity),
+        size_(job.dimension()) {}
+
+  void differentiate(const Nodals& y, const Nodals& f) override {
+    const std::size_t middle = job_.tables.count / 2;
+    const Nodal time = uniform(clock_.times[middle]);
+    jacobian_.resize(sparsity_.slots.size());
+    work_.resize(size_);
+    for (std::size_t i = 0; i < size_; ++i) work_[i] = uniform(y[i][middle]);
+    if (hasJacobian()) model_.evaluateOnce(collocation::kJacobian, time, work_, jacobian_);
+    double faults = 0;
+    for (const double entry : jacobian_) faults += entry * 0;
+    if (!hasJacobian() || faults != 0) byDifferences(time, y, f);
+    const collocation::Pattern& pattern = sparsity_.jacobian;
+    norm = 0;
+    for (std::size_t row = 0; row < size_; ++row) {
+      double sum = 0;
+      for (std::size_t entry = pattern.begin(row); entry < pattern.begin(row + 1); ++entry) {
+        sum += std::abs(jacobian_[entry]);
+        if (pattern.column(entry) == row) diagonal[row] = std::abs(jacobian_[entry]);
+      }
+      norm = std::max(norm, sum);
+    }
+  }
+
+  bool factorise(double h) override {
+    const auto& [jacobian, colours, order, factors, slots, patience] = sparsity_;
+    Nodals symbols;
+    for (const collocation::Family& family : run_.families) symbols.push_back(symbolOf(family, h));
+    values_.resize(factors.columns.size());
+    pivots_.resize(size_);
+    places_.resize(size_);
+    Nodal one{};
+    std::fill_n(one.at, kPairs, 1.0);
+    for (std::size_t row = 0; row < size_; ++row) {
+      const std::size_t end = factors.begin(row + 1);
+      if (row % 16 == 0) model_.stopIfCancelled();
+      for (std::size_t entry = factors.begin(row); entry < end; ++entry) {
+        places_[factors.column(entry)] = entry;
+        values_[entry] = factors.column(entry) == row ? one : Nodal{};
+      }
+      const std::size_t pivot = pivots_[row] = places_[row];
+      const auto equation = static_cast<std::size_t>(order[row]);
+      for (std::size_t entry = jacobian.begin(equation); entry < jacobian.begin(equation + 1);
+           ++entry) {
+        Nodal& value = values_[static_cast<std::size_t>(slots[entry])];
+        value = value - symbols[static_cast<std::size_t>(job_.familyOf[jacobian.column(entry)])] *
+                            jacobian_[entry];
+      }
+      for (std::size_t entry = factors.begin(row); entry < pivot; ++entry) {
+        const std::size_t other = factors.column(entry);
+        const Nodal multiple = values_[entry] =
+            complexProduct(values_[entry], values_[pivots_[other]]);
+        for (std::size_t at = pivots_[other] + 1, stop = factors.begin(other + 1); at < stop; ++at)
+          subtractProduct(values_[places_[factors.column(at)]], multiple, values_[at]);
+      }
+      values_[pivot] = complexReciprocal(values_[pivot]);
+      if (!allFinite({&values_[pivot], 1})) return false;
+    }
+    return true;
+  }
+
+  void solve(Nodals& x) override {
+    const collocation::Pattern& factors = sparsity_.factors;
+    const double* toPairs = run_.basis.data() + kWidth;
+    for (std::size_t row = 0; row < size_; ++row) {
+      Nodal value =
+          combine(toPairs, x[static_cast<std::size_t>(sparsity_.order[row])].at, job_.tables.count);
+      for (std::size_t entry = factors.begin(row); entry < pivots_[row]; ++entry)
+        subtractProduct(value, values_[entry], work_[factors.column(entry)]);
+      work_[row] = value;
+    }
+    for (std::size_t row = size_; row-- > 0;) {
+      Nodal value = work_[row];
+      for (std::size_t entry = pivots_[row] + 1; entry < factors.begin(row + 1); ++entry)
+        subtractProduct(value, values_[entry], work_[factors.column(entry)]);
+      work_[row] = complexProduct(value, values_[pivots_[row]]);
+      x[static_cast<std::size_t>(sparsity_.order[row])] =
+          combine(toPairs + kSquare, work_[row].at, kWidth);
+    }
+  }
+
+ private:
+  // What stands for a family's weights at each pair.
+  [[nodiscard]] Nodal symbolOf(const collocation::Family& family, double h) const {
+    Nodal symbol;
+    for (std::size_t k = 0; k < kPairs; ++k) {
+      Complex above;
+      Complex below{1, 0};
+      for (const auto& integral : family.integrals) {
+        const double order =
+            static_cast<double>(integral.level) + run_.orders[integral.order].value;
+        const Complex power = polar(std::pow(h, order) * std::exp(order * run_.basis[k]),
+                                    order * run_.basis[kPairs + k]);
+        above = above + power * integral.ofRhs;
+        below = below - power * integral.ofState;
+      }
+      const Complex value = above * reciprocal(below);
+      symbol[k] = value.re;
+      symbol[kPairs + k] = value.im;
+    }
+    return symbol;
+  }
+
+  // Columns of one colour share no row, so they move together. Lane 0 stays, for the plain value.
+  void byDifferences(const Nodal& time, const Nodals& y, const Nodals& f) {
+    const collocation::Pattern& pattern = sparsity_.jacobian;
+    const auto colourOf = [&](std::size_t i) {
+      return static_cast<std::size_t>(sparsity_.colours[i]);
+    };
+    std::size_t colours = 0;
+    std::vector<double> steps(size_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      colours = std::max(colours, colourOf(i) + 1);
+      steps[i] = nudge(i, y[i], f[i]);
+    }
+    nudged_.resize(size_);
+    for (std::size_t first = 0; first < colours; first += kWidth - 1) {
+      const std::size_t count = std::min(kWidth - 1, colours - first);
+      model_.stopIfCancelled();
+      for (std::size_t i = 0; i < size_; ++i) {
+        work_[i] = uniform(work_[i][0]);
+        if (colourOf(i) - first < count) work_[i][1 + colourOf(i) - first] += steps[i];
+      }
+      model_.evaluate(collocation::kRhs, time, work_, 1 + count, nudged_);
+      for (std::size_t row = 0; row < size_; ++row) {
+        for (std::size_t entry = pattern.begin(row); entry < pattern.begin(row + 1); ++entry) {
+          const std::size_t column = pattern.column(entry);
+          if (colourOf(column) - first < count)
+            jacobian_[entry] =
+                (nudged_[row][1 + colourOf(column) - first] - nudged_[row][0]) / steps[column];
+        }
+      }
+    }
+  }
+
+  const collocation::Run& run_;
+  const collocation::Sparsity& sparsity_;
+  std::size_t size_;
+  std::vector<double> jacobian_;
+  Nodals values_;
+  Nodals work_;
+  Nodals nudged_;
+  // Of each row's diagonal in `values_`, and of each column in the present row.
+  std::vector<std::size_t> pivots_;
+  std::vector<std::size_t> places_;
+};
+
+}  // namespace radau
+}  // namespace
+}  // namespace hpfracc

@@ -1,0 +1,42 @@
+import type { Value } from './builder';
+
+/** The value of each name: t as input 0, then the state, which is y1, y2, … and for one equation y too, and any others. */
+export class Scope {
+  private readonly others = new Map<string, Value>();
+
+  constructor(
+    private readonly letter: string,
+    private readonly dimension: number,
+  ) {}
+
+  get(name: string): Value | undefined {
+    if (name === 't') return 0;
+    if (name[0] === this.letter) {
+      if (name.length === 1 && this.dimension === 1) return 1;
+      if (/^.[1-9]\d*$/.test(name) && Number(name.slice(1)) <= this.dimension)
+        return Number(name.slice(1));
+    }
+    return this.others.get(name);
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+
+  set(name: string, value: Value): void {
+    this.others.set(name, value);
+  }
+
+  /** For a message: all the names, or the first and the last dozen. */
+  list(): string {
+    const { letter, dimension } = this;
+    const state = Array.from(
+      { length: Math.min(dimension, 24) },
+      (_, i) => `${letter}${i < 12 ? i + 1 : i + 1 + Math.max(0, dimension - 24)}`,
+    );
+    const names = ['t', ...(dimension === 1 ? [letter] : []), ...state, ...this.others.keys()];
+    return (names.length > 24 ? [...names.slice(0, 12), '…', ...names.slice(-12)] : names).join(
+      ', ',
+    );
+  }
+}

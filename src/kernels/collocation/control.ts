@@ -1,0 +1,151 @@
+import { COUPLED_UP_TO } from './job';
+import type { Parts } from './linear';
+import { LEAST_CHANGE, type Newton, RESOLUTION, ROUNDING } from './newton';
+import { combine, largest, WIDTH } from './tables';
+
+/** No step is held to less, so that a nonlinear solution stays on its branch. */
+const LOOSEST = 1e-4;
+
+/** Nobody sees the solution nearer than this to a start at 0. Shorter steps need room below it. */
+const FIRST_SIGHT = 2 ** -800;
+
+const SAFETY = 0.88;
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}
+
+/** The error of a step, which is the last two coefficients of y's polynomial, and the width of the next. */
+export class Control {
+  /** [equations, WIDTH]: those coefficients, as `toDense` gives them. */
+  readonly dense: Float64Array;
+  /** Of the step last measured: the largest |y|, and the error in units of 1 + |y|. */
+  size = 0;
+  error = 0;
+  private readonly changes: Float64Array;
+  private readonly work = new Float64Array(WIDTH);
+  private readonly lowest: number;
+  private readonly highest: number;
+  private readonly exponent: number;
+  private peak: number;
+  private lastExcess = 0;
+  private lastWidth = 0;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly newton: Newton,
+  ) {
+    this.dense = new Float64Array(newton.y.length);
+    this.changes = new Float64Array(newton.left.length);
+    const orders = parts.run.families.map(({ alpha }) => alpha);
+    this.lowest = Math.min(1, ...orders);
+    this.highest = Math.max(...orders);
+    this.exponent = 1 / (parts.job.tables.count - 1);
+    this.peak = newton.left.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  }
+
+  /**
+   * For a step that ends `sight` before the next time that anyone sees. Below order 1, its error has
+   * faded by then like (h / sight)^(1−α).
+   */
+  toleranceFor(h: number, sight: number): number {
+    const { tolerance } = this.parts.run;
+    const distance = Math.max(sight, this.parts.clock.spacing, FIRST_SIGHT) / (16 * h);
+    if (distance <= 1 || this.highest >= 1) return tolerance;
+    return Math.min(tolerance * distance ** (1 - this.highest), Math.max(tolerance, LOOSEST));
+  }
+
+  /** Finds the polynomials of the step, and gives its error over what is allowed. */
+  measure(h: number, tolerance: number): number {
+    const { dense, changes, work } = this;
+    const { y, left } = this.newton;
+    const { clock, job } = this.parts;
+    const { count, toDense } = job.tables;
+    const first = clock.since === 0;
+    let [size, mostChange] = [0, 0];
+    for (let i = 0, at = 0; i < left.length; i++, at += WIDTH) {
+      for (let node = 0; node < WIDTH; node++) work[node] = y[at + node] - left[i];
+      combine(toDense, 0, WIDTH, work, 0, count, dense, at);
+      mostChange = Math.max(mostChange, (changes[i] = largest(work, 0)));
+      size = Math.max(size, largest(y, at));
+    }
+    this.size = size;
+    // A power of t, or a kink, looks the same at every scale: there RESOLUTION could never be met.
+    const resolves = first ? this.peak > 0 && h > 2 ** -40 * clock.length : h > 1e-3 * clock.since;
+    let worst = 0;
+    this.error = 0;
+    for (let i = 0, at = 0; i < left.length; i++, at += WIDTH) {
+      const noise = this.newton.noise(i, largest(y, at));
+      let tail = Math.abs(dense[at + count - 1]) + Math.abs(dense[at + count - 2]) - noise;
+      // After a border y starts like t^α, whose coefficients fall so slowly that the rest outweighs the last.
+      if (first) tail *= count;
+      let least = Math.abs(y[at + WIDTH - 1]);
+      for (let node = 0; node < count; node += 3) least = Math.min(least, Math.abs(y[at + node]));
+      least += 1;
+      let allowed = tolerance * least;
+      const change = first ? this.peak : left.length <= COUPLED_UP_TO ? changes[i] : mostChange;
+      if (resolves) allowed = Math.min(allowed, Math.max(RESOLUTION * change, LEAST_CHANGE * size));
+      worst = Math.max(
+        worst,
+        tail / (allowed + noise + 1e-300),
+        this.drift(i, h) / (tolerance * least),
+      );
+      this.error = Math.max(this.error, tail / least);
+    }
+    return worst;
+  }
+
+  /** The factor for the width after a step whose error is too large. After a border, that error is like h^α. */
+  shrinkage(excess: number): number {
+    if (this.parts.clock.since === 0)
+      return clamp((2 * excess) ** (-1 / this.lowest), 2 ** -40, 0.5);
+    return clamp(SAFETY * excess ** -this.exponent, 0.1, 0.79);
+  }
+
+  /**
+   * The factor after a step that is accepted, before the clock moves. It follows the trend of the last two
+   * steps, as Gustafsson's does, up to that of a solution that changes on the scale of its age.
+   */
+  growth(h: number, excess: number): number {
+    const { since } = this.parts.clock;
+    this.peak = Math.max(this.peak, this.size);
+    if (since === 0) {
+      this.lastExcess = 0;
+      return 4;
+    }
+    const spread = (since + h) / since;
+    let trend = spread;
+    if (excess > 0 && this.lastExcess > 0)
+      trend = clamp(
+        (h / this.lastWidth) * (this.lastExcess / excess) ** this.exponent,
+        0.7,
+        spread,
+      );
+    this.lastExcess = excess;
+    this.lastWidth = h;
+    return clamp(
+      SAFETY * Math.max(excess, 1e-30) ** -this.exponent * trend,
+      0.3,
+      Math.min(16, 2.6 * spread),
+    );
+  }
+
+  /** Above order 1, what an error in the derivatives of y adds to y, until the end or the dynamics take over. */
+  private drift(equation: number, h: number): number {
+    const { forms, clock, run, job } = this.parts;
+    const { alpha } = forms.of(equation).family;
+    if (alpha <= 1) return 0;
+    const { f, linear } = this.newton;
+    const { count, toLegendre } = job.tables;
+    const horizon = Math.min(
+      clock.until(run.borders[run.borders.length - 1]),
+      (linear.norm + 1e-300) ** (-1 / alpha),
+    );
+    if (horizon <= h) return 0;
+    const { work: terms } = this;
+    combine(toLegendre, 0, WIDTH, f, equation * WIDTH, count, terms, 0);
+    const noise = 16 * ROUNDING * (largest(f, equation * WIDTH) + linear.norm * this.size);
+    const tail = Math.abs(terms[count - 1]) + Math.abs(terms[count - 2]) - noise;
+    return ((tail * h) / count ** 2) * (horizon / Math.max(1, alpha / 3)) ** (alpha - 1);
+  }
+}

@@ -1,0 +1,249 @@
+import { inPieces, type Steps } from '../../core/steps';
+import { factorise, substitute } from '../../numerics/lu';
+import { History } from './history';
+import type { CollocationJob, CollocationRun, Family } from './job';
+import { combine, SQUARE, WIDTH } from './tables';
+
+/** Equations between pauses. */
+const PIECE = 128;
+
+/** A matrix on the nodes, and its factors. */
+class NodalLu {
+  private readonly factors: Float64Array;
+  private readonly pivots: Int32Array;
+
+  constructor(private readonly count: number) {
+    this.factors = new Float64Array(count * count);
+    this.pivots = new Int32Array(count);
+  }
+
+  setColumn(j: number, values: Float64Array, at: number): void {
+    for (let i = 0; i < this.count; i++) this.factors[i * this.count + j] = values[at + i];
+  }
+
+  factorise(): boolean {
+    return factorise(this.factors, this.pivots);
+  }
+
+  solve(x: Float64Array): void {
+    substitute(this.factors, this.pivots, x);
+    x.fill(x[this.count - 1], this.count);
+  }
+}
+
+/** What the equations of a family share on a step. */
+class Matrices {
+  readonly weights = new Float64Array(SQUARE);
+  /** h^α, now and when the weights were factorised into `inverse`. */
+  reach = 0;
+  invertedAt = 0;
+  readonly inverse: NodalLu;
+  /** Set if there are lower terms: the identity less their weights on y. */
+  readonly terms: NodalLu | undefined;
+
+  constructor(
+    readonly family: Family,
+    count: number,
+  ) {
+    this.inverse = new NodalLu(count);
+    this.terms = family.integrals.some(({ ofState }) => ofState !== 0)
+      ? new NodalLu(count)
+      : undefined;
+  }
+}
+
+const ZEROS = new Float64Array(WIDTH);
+
+/**
+ * Each equation on a step, as y = known + weights·f at the nodes. Its levels and its lower terms are
+ * linear in f, and are eliminated here. An integral of order 1 needs no history: it moves its level's base.
+ */
+export class Forms {
+  /** [equations, WIDTH] */
+  readonly known: Float64Array;
+  /** Of the terms that make up `known`, for its rounding error. */
+  readonly sizes: Float64Array;
+  /** The largest h^α. */
+  reach = 0;
+  private readonly levels: number;
+  private readonly bases: Float64Array;
+  private readonly firstSource: Int32Array;
+  private readonly pasts: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly matrices: Matrices[];
+  private readonly history: History;
+  private readonly elapsed = new Float64Array(WIDTH);
+  private readonly value = new Float64Array(WIDTH);
+  private readonly above = new Float64Array(WIDTH);
+  private readonly integrand = new Float64Array(WIDTH);
+  private readonly own = new Float64Array(WIDTH);
+
+  constructor(
+    private readonly job: CollocationJob,
+    private readonly run: CollocationRun,
+  ) {
+    const { familyOf, initial, tables } = job;
+    const size = familyOf.length;
+    this.known = new Float64Array(size * WIDTH);
+    this.sizes = new Float64Array(size);
+    this.levels = initial.length / size;
+    this.bases = initial.slice();
+    const counts = run.families.map(
+      ({ integrals }) => integrals.filter(({ order }) => run.orders[order].value < 1).length,
+    );
+    this.firstSource = new Int32Array(size + 1);
+    for (let i = 0; i < size; i++)
+      this.firstSource[i + 1] = this.firstSource[i] + counts[familyOf[i]];
+    this.pasts = new Float64Array(this.firstSource[size] * WIDTH);
+    this.scales = new Float64Array(run.orders.length);
+    this.matrices = run.families.map((family) => new Matrices(family, tables.count));
+    this.history = new History(tables, run.orders, this.firstSource[size]);
+  }
+
+  of(equation: number): Pick<Matrices, 'family' | 'weights' | 'reach'> {
+    return this.matrices[this.job.familyOf[equation]];
+  }
+
+  /** For a step of width h that begins this long after the start. False if an equation is singular. */
+  *prepare(h: number, rung: number | undefined, elapsed: number): Steps<boolean> {
+    const { nodes } = this.job.tables;
+    this.history.prepare(h, rung, elapsed + h);
+    for (let i = 0; i < WIDTH; i++) this.elapsed[i] = elapsed + nodes[i] * h;
+    this.run.orders.forEach(({ value }, i) => (this.scales[i] = h ** value));
+    this.reach = 0;
+    for (const matrices of this.matrices) {
+      matrices.reach = h ** matrices.family.alpha;
+      this.reach = Math.max(this.reach, matrices.reach);
+      if (!this.weigh(matrices)) return false;
+    }
+    yield* inPieces(
+      this.sizes.length,
+      (begin, end) => {
+        for (let i = begin; i < end; i++) this.findKnown(i, h);
+      },
+      PIECE,
+    );
+    return true;
+  }
+
+  /** Writes weights·f of one equation at the start of `to`. */
+  apply(equation: number, f: Float64Array, to: Float64Array): void {
+    combine(this.of(equation).weights, 0, WIDTH, f, equation * WIDTH, this.job.tables.count, to, 0);
+  }
+
+  /** Replaces the values by the f that the weights take to them, or by 0 if there is none. */
+  invert(equation: number, values: Float64Array): void {
+    const own = this.matrices[this.job.familyOf[equation]];
+    if (own.invertedAt === 0) {
+      for (let j = 0; j < this.job.tables.count; j++)
+        own.inverse.setColumn(j, own.weights, j * WIDTH);
+      if (own.inverse.factorise()) own.invertedAt = own.reach;
+    }
+    if (own.invertedAt === 0) values.fill(0);
+    else own.inverse.solve(values);
+    for (let i = 0; i < WIDTH; i++) values[i] *= own.invertedAt / own.reach;
+  }
+
+  *commit(f: Float64Array, y: Float64Array): Steps<void> {
+    yield* inPieces(
+      this.sizes.length,
+      (begin, end) => {
+        for (let i = begin; i < end; i++)
+          this.sweep('commit', this.of(i).family, i, f, y, i * WIDTH);
+      },
+      PIECE,
+    );
+    this.history.finishStep();
+  }
+
+  private findKnown(equation: number, h: number): void {
+    const { family, terms } = this.matrices[this.job.familyOf[equation]];
+    const first = equation * this.levels;
+    let source = this.firstSource[equation];
+    let size = Math.abs(this.bases[first]);
+    for (const { order, level } of family.integrals) {
+      const own =
+        this.run.orders[order].value < 1 ? this.history.writePast(source++, order, this.pasts) : 0;
+      size += level === 0 ? own : (own + Math.abs(this.bases[first + level])) * h ** level;
+    }
+    this.sizes[equation] = size;
+    this.sweep('known', family, equation, ZEROS, ZEROS, 0);
+    terms?.solve(this.value);
+    for (let i = 0; i < WIDTH; i++) this.known[equation * WIDTH + i] = this.value[i];
+  }
+
+  private weigh(matrices: Matrices): boolean {
+    const { family, weights, terms } = matrices;
+    const { count } = this.job.tables;
+    if (!terms && family.integrals.length === 1) {
+      const [{ order }] = family.integrals;
+      const { matrix } = this.run.orders[order];
+      for (let i = 0, scale = this.scales[order]; i < SQUARE; i++) weights[i] = matrix[i] * scale;
+      return true;
+    }
+    const { value } = this;
+    for (let j = 0, unit = new Float64Array(WIDTH); j < count; unit[j++] = 0) {
+      unit[j] = 1;
+      this.sweep('weights', family, 0, unit, ZEROS, 0);
+      weights.set(value, j * WIDTH);
+      if (!terms) continue;
+      this.sweep('weights', family, 0, ZEROS, unit, 0);
+      for (let i = 0; i < count; i++) value[i] = unit[i] - value[i];
+      terms.setColumn(j, value, 0);
+    }
+    if (!terms) return true;
+    matrices.invertedAt = 0;
+    if (!terms.factorise()) return false;
+    for (let j = 0; j < count; j++) terms.solve(weights.subarray(j * WIDTH, (j + 1) * WIDTH));
+    return true;
+  }
+
+  private taylor(equation: number, terms: number, t: number): number {
+    let sum = 0;
+    for (let k = terms - 1; k >= 0; k--)
+      sum = this.job.initial[equation * this.levels + k] + (sum * t) / (k + 1);
+    return sum;
+  }
+
+  /** Leaves in `value` the right side of an equation's integral form, from its highest level down. */
+  private sweep(
+    pass: 'weights' | 'known' | 'commit',
+    { integrals }: Family,
+    equation: number,
+    f: Float64Array,
+    y: Float64Array,
+    at: number,
+  ): void {
+    const { value, above, integrand, own, bases, pasts } = this;
+    const withPast = pass !== 'weights';
+    let current = this.levels;
+    let source = this.firstSource[equation];
+    for (const { level, order, ofRhs, ofState, taylorTerms, ofAbove } of integrals) {
+      const base = equation * this.levels + level;
+      for (let i = 0; level !== current && i < WIDTH; i++) {
+        above[i] = current === this.levels ? 0 : value[i];
+        value[i] = withPast ? bases[base] : 0;
+      }
+      current = level;
+      const { matrix, value: mu } = this.run.orders[order];
+      const scale = this.scales[order];
+      if (pass !== 'known' || ofState !== 0 || ofAbove !== 0) {
+        for (let i = 0; i < WIDTH; i++) integrand[i] = f[at + i] * ofRhs + above[i] * ofAbove;
+        for (let i = 0; ofState !== 0 && i < WIDTH; i++)
+          integrand[i] +=
+            ofState *
+            (y[at + i] - (withPast ? this.taylor(equation, taylorTerms, this.elapsed[i]) : 0));
+        combine(matrix, 0, WIDTH, integrand, 0, this.job.tables.count, own, 0);
+        for (let i = 0; i < WIDTH; i++) value[i] += own[i] * scale;
+      }
+      if (!withPast) continue;
+      if (mu === 1) {
+        if (pass === 'commit') bases[base] += own[WIDTH - 1] * scale;
+        continue;
+      }
+      for (let i = 0; i < WIDTH; i++) value[i] += pasts[source * WIDTH + i];
+      if (pass === 'commit') this.history.record(source, integrand);
+      source++;
+    }
+  }
+}

@@ -1,0 +1,180 @@
+import { joinArrays } from '../../../core/memory';
+import { inPieces, type Steps } from '../../../core/steps';
+import { RECORD, STATUSES } from '../../../kernels/collocation/job';
+import type { Params } from '../../arguments';
+import type { Outcome } from '../outcome';
+import type { OdeStats } from '../types';
+import { type Attempt, attemptOf, rowsAt, type Setting } from './attempt';
+import { type Cause, conditionError, runError } from './failures';
+import { plotTimes } from './rows';
+import type { Request, Result } from './runner';
+
+/** The nodes of the run that checks the solution. */
+export const COARSE = 12;
+
+/** The tolerance of a fine step over that of a coarse one, and the least that rounding leaves room for. */
+const FINE_SHARE = 1 / 20;
+const LEAST_TOLERANCE = 2e-15;
+
+/** A loose run may leave a solution that a strict one can follow. A failure counts only at this tolerance. */
+const SURE_TOLERANCE = 1e-12;
+
+const NO_TIMES = new Float64Array(0);
+
+/**
+ * The search for one solution. A step's own error says nothing of how the problem magnifies it, so each
+ * fine run is followed by a coarse one, with fewer nodes and other steps. Their difference is the error of
+ * the coarse one, and bounds that of the fine one. Both are repeated more strictly until it is small enough.
+ */
+export class Search {
+  outcome: Outcome | undefined;
+  /** Set while a fine run waits for its check. */
+  attempt: Attempt | undefined;
+  /** Of a coarse step. */
+  private tolerance: number;
+  private localError = 0;
+  /** The times of the check, and the fine run's rows there. */
+  private times: Float64Array = NO_TIMES;
+  private expected: Float64Array = NO_TIMES;
+  private readonly stats: OdeStats = {
+    scheme: 'collocation',
+    steps: 0,
+    evaluations: 0,
+    newtonIterations: 0,
+  };
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly params: Params,
+    private readonly borders: readonly number[],
+  ) {
+    this.tolerance = setting.method.tolerance;
+  }
+
+  private get fineTolerance(): number {
+    return Math.max(FINE_SHARE * this.tolerance, LEAST_TOLERANCE);
+  }
+
+  fineRequest(): Request {
+    const {
+      later,
+      method: { dense = false },
+      problem,
+    } = this.setting;
+    const { params, borders } = this;
+    const keepsSteps = dense || !later;
+    const everywhere = keepsSteps || problem.sources.events.length > 0;
+    return {
+      params,
+      borders,
+      tolerance: this.fineTolerance,
+      keepsSteps,
+      everywhere,
+      times: later ?? NO_TIMES,
+    };
+  }
+
+  *takeFine(result: Result): Steps<void> {
+    const { setting, borders, stats } = this;
+    const status = this.count(result);
+    const failed = status !== 'done' && status !== 'event';
+    if (
+      failed &&
+      status !== 'tooManySteps' &&
+      status !== 'tooLarge' &&
+      this.fineTolerance > SURE_TOLERANCE
+    ) {
+      this.tolerance = SURE_TOLERANCE / FINE_SHARE / 2;
+      return;
+    }
+    stats.steps = result.record[RECORD.steps];
+    this.localError = Math.min(result.record[RECORD.localError], this.fineTolerance);
+    const attempt = yield* attemptOf(
+      setting,
+      this.params,
+      result,
+      borders[borders.length - 1],
+      stats,
+    );
+    const { solution, trajectory, end } = attempt;
+    if (failed) {
+      delete stats.errorEstimate;
+      this.outcome = runError(status as Cause, end, solution);
+      return;
+    }
+    this.attempt = attempt;
+    [this.times, this.expected] = [solution.t, solution.y.data];
+    if (setting.later && setting.method.dense) {
+      const both = joinArrays([
+        solution.t,
+        yield* plotTimes(trajectory, { start: borders[0], end }),
+      ]).sort();
+      this.times = both.filter((t, i) => t !== both[i - 1]);
+      this.expected = yield* rowsAt(trajectory, this.times);
+    }
+    if (this.times[0] === borders[0])
+      [this.times, this.expected] = [
+        this.times.subarray(1),
+        this.expected.subarray(trajectory.size),
+      ];
+  }
+
+  coarseRequest(): Request {
+    const { end } = this.attempt as Attempt;
+    const { params, tolerance, times } = this;
+    return {
+      params,
+      borders: [...this.borders.filter((t) => t < end), end],
+      tolerance,
+      keepsSteps: false,
+      everywhere: false,
+      times,
+    };
+  }
+
+  *takeCoarse(result: Result): Steps<void> {
+    const { solution } = this.attempt as Attempt;
+    const { tolerance: wanted, acceptable } = this.setting.method;
+    const status = this.count(result);
+    const [difference, time] =
+      status === 'done'
+        ? yield* this.compare(result.values)
+        : [Infinity, result.record[RECORD.time]];
+    const estimate = (this.stats.errorEstimate = Math.max(2 * difference, this.localError));
+    const isLast = this.tolerance <= LEAST_TOLERANCE * 2;
+    this.attempt = undefined;
+    if (estimate <= (isLast ? acceptable : wanted)) this.outcome = solution;
+    else if (status === 'tooManySteps') this.outcome = runError(status, time, solution);
+    else if (isLast) this.outcome = conditionError(acceptable, estimate, time, solution);
+    else
+      this.tolerance = Math.max(
+        this.tolerance * Math.min(Math.max(wanted / (4 * estimate), 1e-4), 0.1),
+        LEAST_TOLERANCE * 2,
+      );
+  }
+
+  private count({ record }: Result): (typeof STATUSES)[number] {
+    this.stats.evaluations += record[RECORD.evaluations];
+    this.stats.newtonIterations += record[RECORD.newtonIterations];
+    return STATUSES[record[RECORD.status]];
+  }
+
+  /** The largest difference in units of 1 + |y|, and its time. */
+  private *compare(values: Float64Array): Steps<[number, number]> {
+    const { expected, times } = this;
+    let [most, place] = [0, 0];
+    yield* inPieces(
+      values.length,
+      (begin, end) => {
+        for (let i = begin; i < end; i++) {
+          const difference = Math.abs(values[i] - expected[i]) / (1 + Math.abs(expected[i]));
+          if (difference <= most) continue;
+          most = Number.isNaN(difference) ? Infinity : difference;
+          place = i;
+        }
+      },
+      2 ** 17,
+    );
+    return [most, times[Math.floor(place / this.setting.problem.system.size)]];
+  }
+}

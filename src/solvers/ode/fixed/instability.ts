@@ -1,0 +1,3 @@
+export function isInstability(error: unknown): boolean {
+  return (error as Error).message.includes('unstable');
+}
