@@ -79,6 +79,7 @@ export class Control {
       let tail = Math.abs(dense[at + count - 1]) + Math.abs(dense[at + count - 2]) - noise;
       // After a border y starts like t^α, whose coefficients fall so slowly that the rest outweighs the last.
       if (first) tail *= count;
+      else tail = Math.max(tail, this.missedAtStart(i, h) - noise);
       let least = Math.abs(y[at + WIDTH - 1]);
       for (let node = 0; node < count; node += 3) least = Math.min(least, Math.abs(y[at + node]));
       least += 1;
@@ -130,22 +131,51 @@ export class Control {
     );
   }
 
-  /** Above order 1, what an error in the derivatives of y adds to y, until the end or the dynamics take over. */
+  /**
+   * No node sees a jump or a kink of f that lies before the first. But f's polynomial then misses the f with
+   * which the step before has ended, by more than its own last terms explain. This is what that does to y.
+   */
+  private missedAtStart(equation: number, h: number): number {
+    const { forms, job } = this.parts;
+    const { count, toLegendre, nodes } = job.tables;
+    const { newton, work: terms } = this;
+    combine(toLegendre, 0, WIDTH, newton.f, equation * WIDTH, count, terms, 0);
+    let atStart = 0;
+    for (let k = 0; k < count; k += 2) atStart += terms[k] - terms[k + 1];
+    const explained =
+      4 * (Math.abs(terms[count - 1]) + Math.abs(terms[count - 2])) +
+      16 * ROUNDING * (largest(newton.f, equation * WIDTH) + newton.linear.norm * this.size);
+    const miss = Math.abs(atStart - newton.leftRhs(equation)) - explained;
+    if (miss <= 0) return 0;
+    const { alpha } = forms.of(equation).family;
+    const weight = alpha <= 1 ? (nodes[0] * h) ** alpha : nodes[0] * h ** alpha;
+    return (miss * weight) / (1 + weight * newton.linear.diagonal[equation]);
+  }
+
+  /** Above order 1, what the interpolation errors of f and of y's derivatives add to y, until the end or the dynamics take over. */
   private drift(equation: number, h: number): number {
     const { forms, clock, run, job } = this.parts;
     const { alpha } = forms.of(equation).family;
     if (alpha <= 1) return 0;
-    const { f, linear } = this.newton;
+    const { f, y, linear } = this.newton;
     const { count, toLegendre } = job.tables;
     const horizon = Math.min(
       clock.until(run.borders[run.borders.length - 1]),
       (linear.norm + 1e-300) ** (-1 / alpha),
     );
     if (horizon <= h) return 0;
-    const { work: terms } = this;
-    combine(toLegendre, 0, WIDTH, f, equation * WIDTH, count, terms, 0);
-    const noise = 16 * ROUNDING * (largest(f, equation * WIDTH) + linear.norm * this.size);
-    const tail = Math.abs(terms[count - 1]) + Math.abs(terms[count - 2]) - noise;
-    return ((tail * h) / count ** 2) * (horizon / Math.max(1, alpha / 3)) ** (alpha - 1);
+    const effect = (values: Float64Array, at: number, more: number, order: number): number => {
+      const { work: terms } = this;
+      combine(toLegendre, 0, WIDTH, values, at, count, terms, 0);
+      const noise = 16 * ROUNDING * (largest(values, at) + more);
+      const tail = Math.abs(terms[count - 1]) + Math.abs(terms[count - 2]) - noise;
+      return ((tail * h) / count ** 2) * (horizon / Math.max(1, order / 3)) ** (order - 1);
+    };
+    let most = effect(f, equation * WIDTH, linear.norm * this.size, alpha);
+    if (alpha <= 2) return most;
+    const levels = forms.upperLevels(equation, f, y);
+    for (let level = 2; level < alpha; level++)
+      most = Math.max(most, effect(levels, level * WIDTH, 0, level));
+    return most;
   }
 }

@@ -87,10 +87,11 @@ export class CoupledSolver extends LinearSolver {
   private *byDifferences(y: Float64Array, f: Float64Array): Steps<void> {
     const { size, count, plain, moved, nudged, jacobian } = this;
     const { model, clock } = this.parts;
+    const steps = this.nudges(y, f);
     plain.set(f);
     if (clock.interpolates) yield* model.evaluate(RHS, clock.times, y, count, plain);
     for (let column = 0; column < size; column++) {
-      const step = this.nudge(column, y, f);
+      const step = steps[column];
       moved.set(y);
       for (let i = 0; i < WIDTH; i++) moved[column * WIDTH + i] += step;
       yield* model.evaluate(RHS, clock.times, moved, count, nudged);

@@ -69,6 +69,7 @@ export class Forms {
   private readonly bases: Float64Array;
   private readonly firstSource: Int32Array;
   private readonly pasts: Float64Array;
+  private readonly upper: Float64Array;
   private readonly scales: Float64Array;
   private readonly matrices: Matrices[];
   private readonly history: History;
@@ -88,6 +89,7 @@ export class Forms {
     this.sizes = new Float64Array(size);
     this.levels = initial.length / size;
     this.bases = initial.slice();
+    this.upper = new Float64Array(this.levels * WIDTH);
     const counts = run.families.map(
       ({ integrals }) => integrals.filter(({ order }) => run.orders[order].value < 1).length,
     );
@@ -142,6 +144,12 @@ export class Forms {
     if (own.invertedAt === 0) values.fill(0);
     else own.inverse.solve(values);
     for (let i = 0; i < WIDTH; i++) values[i] *= own.invertedAt / own.reach;
+  }
+
+  /** [levels, WIDTH], from level 1 up. The result is reused from call to call. */
+  upperLevels(equation: number, f: Float64Array, y: Float64Array): Float64Array {
+    this.sweep('levels', this.of(equation).family, equation, f, y, equation * WIDTH);
+    return this.upper;
   }
 
   *commit(f: Float64Array, y: Float64Array): Steps<void> {
@@ -207,7 +215,7 @@ export class Forms {
 
   /** Leaves in `value` the right side of an equation's integral form, from its highest level down. */
   private sweep(
-    pass: 'weights' | 'known' | 'commit',
+    pass: 'weights' | 'known' | 'levels' | 'commit',
     { integrals }: Family,
     equation: number,
     f: Float64Array,
@@ -220,6 +228,8 @@ export class Forms {
     let source = this.firstSource[equation];
     for (const { level, order, ofRhs, ofState, taylorTerms, ofAbove } of integrals) {
       const base = equation * this.levels + level;
+      if (pass === 'levels' && level !== current && current < this.levels)
+        this.upper.set(value, current * WIDTH);
       for (let i = 0; level !== current && i < WIDTH; i++) {
         above[i] = current === this.levels ? 0 : value[i];
         value[i] = withPast ? bases[base] : 0;

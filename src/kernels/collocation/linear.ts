@@ -5,6 +5,9 @@ import type { CollocationJob, CollocationRun } from './job';
 import type { Model } from './model';
 import { largest, WIDTH } from './tables';
 
+/** Of the largest |y|. A difference by a component that is smaller, as at a node of a wave, would be lost in rounding. */
+const LEAST_SHARE = 2 ** -18;
+
 /** What the parts of a stepper share. */
 export interface Parts {
   readonly job: CollocationJob;
@@ -30,11 +33,17 @@ export abstract class LinearSolver {
   abstract factorise(h: number): Steps<boolean> | boolean;
   abstract solve(x: Float64Array): Steps<void> | undefined;
 
-  /** The step of a difference: a power of two, so that it is added exactly, and away from 0. */
-  protected nudge(equation: number, y: Float64Array, f: Float64Array): number {
-    const at = equation * WIDTH;
-    const size = largest(y, at) || this.parts.forms.of(equation).reach * largest(f, at);
-    const step = 2 ** (Math.floor(Math.log2(size > 1e-280 && size < 1e300 ? size : 1e-3)) - 26);
-    return y[at + WIDTH - 1] < 0 ? -step : step;
+  /** The steps of the differences: powers of two, so that they are added exactly, and away from 0. */
+  protected nudges(y: Float64Array, f: Float64Array): Float64Array {
+    const sizes = this.diagonal.map((_, i) => largest(y, i * WIDTH));
+    const most = sizes.reduce((a, b) => Math.max(a, b));
+    return sizes.map((own, i) => {
+      const size =
+        most === 0
+          ? this.parts.forms.of(i).reach * largest(f, i * WIDTH)
+          : Math.max(own, LEAST_SHARE * most);
+      const step = 2 ** (Math.floor(Math.log2(size > 1e-280 && size < 1e300 ? size : 1e-3)) - 26);
+      return y[i * WIDTH + WIDTH - 1] < 0 ? -step : step;
+    });
   }
 }

@@ -19,10 +19,16 @@ export const RESOLUTION = 1e-5;
 export const LEAST_CHANGE = 3e-14;
 
 /** Of a step's tolerance. What the iteration leaves has one sign from step to step, and adds up. */
-const NEWTON_SHARE = 0.01;
+export const NEWTON_SHARE = 0.01;
+
+/** Likewise of the rounding error, whose bound is seldom reached. */
+const NOISE_SHARE = 1 / 16;
 
 /** Past this h^α·‖J‖, an error in f is a larger one in y, so it is y that is guessed. */
 const STIFF_FROM = 10;
+
+/** About the share of a step's stiffness that its first node feels. */
+const FIRST_NODE = 1 / 64;
 
 /** Higher terms grow too fast outside their step to be of use in a guess. */
 const GUESS_DEGREE = 8;
@@ -103,13 +109,19 @@ export class Newton {
     for (let i = 0; i < this.left.length; i++) this.left[i] = this.lastY[i * WIDTH + WIDTH - 1];
   }
 
+  /** f at the end of the step before. */
+  leftRhs(equation: number): number {
+    return this.lastF[equation * WIDTH + WIDTH - 1];
+  }
+
   /** The rounding error of an equation's values, whose largest is given. Stiffness damps that of its history. */
   noise(equation: number, size: number): number {
     const { forms } = this.parts;
     return (
       ROUNDING *
       (size +
-        forms.sizes[equation] / (1 + forms.of(equation).reach * this.linear.diagonal[equation]))
+        forms.sizes[equation] /
+          (1 + FIRST_NODE * forms.of(equation).reach * this.linear.diagonal[equation]))
     );
   }
 
@@ -177,7 +189,9 @@ export class Newton {
       );
       weights[i] =
         1 /
-        (NEWTON_SHARE * Math.min(tolerance * (1 + size), change) + this.noise(i, size) + 1e-300);
+        (NEWTON_SHARE * Math.min(tolerance * (1 + size), change) +
+          NOISE_SHARE * this.noise(i, size) +
+          1e-300);
     }
   }
 
@@ -249,11 +263,12 @@ export class Newton {
       if (rate < 0.8 && size * Math.max(rate / (1 - rate), iteration === 1 ? 0.1 : 0) <= 1)
         return 'reached';
       if (!withMatrix) {
-        if (rate > policy.plainRate) return 'failed';
+        if (rate > policy.plainRate)
+          return iteration > 1 && size <= 1 / NOISE_SHARE ? 'reached' : 'failed';
         continue;
       }
       // With a matrix of this step, what no longer shrinks is the rounding noise of f.
-      if (matrices > 0 && rate > 0.5 && size <= (iteration > 2 ? 1 / NEWTON_SHARE : 1))
+      if (matrices > 0 && rate > 0.5 && size <= (iteration > 2 ? 4 / NEWTON_SHARE : 1))
         return 'reached';
       if (age === 0 ? rate > 2 : rate > 0.9 && matrices >= 2) return 'failed';
       refresh = age > 0 && rate > policy.slowRate && matrices < policy.matrices;

@@ -212,7 +212,7 @@ export class SplitSolver extends LinearSolver {
     } = job.sparsity;
     const { size, work, jacobian } = this;
     const t = clock.times[node];
-    const steps = new Float64Array(size).map((_, i) => this.nudge(i, y, f));
+    const steps = this.nudges(y, f);
     const plain = model.atNode(RHS, t, y, node).slice();
     const last = colours.reduce((most, colour) => Math.max(most, colour));
     for (let colour = 0; colour <= last; colour++) {

@@ -45,6 +45,8 @@ export class Stepper {
   private readonly basis = new Float64Array(WIDTH);
   private readonly start: number;
   private readonly end: number;
+  /** With fewer nodes, the first and the longest step are a rung lower. Runs that are compared must not share their steps, or they could share the error of their iterations. */
+  private readonly offset: number;
   private rung: number;
   private steps = 0;
   private rows = 0;
@@ -68,7 +70,11 @@ export class Stepper {
     this.signs = new Float64Array(job.functions[EVENTS].outputs);
     this.events = new Float64Array(this.signs.length * WIDTH);
     [this.start, this.end] = [run.borders[0], run.borders[run.borders.length - 1]];
-    this.rung = Math.max(LOWEST_STEP, rungBelow(FIRST_STEP * (this.end - this.start)));
+    this.offset = Number(job.tables.count < WIDTH);
+    this.rung = Math.max(
+      LOWEST_STEP,
+      rungBelow(FIRST_STEP * (this.end - this.start)) - this.offset,
+    );
   }
 
   *solve(): Steps<Float64Array> {
@@ -99,7 +105,10 @@ export class Stepper {
 
   private *crossSegment(): Steps<Status> {
     const { run, clock, control, newton } = this;
-    const highest = rungBelow(run.maxStep);
+    const highest =
+      this.offset === 0
+        ? rungBelow(run.maxStep)
+        : rungBelow(Math.min(run.maxStep, clock.length)) - this.offset;
     let [previousWidth, windowStart, rejected] = [0, 0, false];
     for (let attempts = 1; ; attempts++) {
       yield;

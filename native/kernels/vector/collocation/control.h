@@ -59,7 +59,8 @@ class Control {
       const double own = largest(newton_.y[i]);
       const double noise = newton_.noise(i, own);
       double tail = std::abs(dense[i][count - 1]) + std::abs(dense[i][count - 2]) - noise;
-      if (first) tail *= static_cast<double>(count);
+      tail =
+          first ? tail * static_cast<double>(count) : std::max(tail, missedAtStart(i, h) - noise);
       double least = own;
       for (std::size_t node = 0; node < count; node += 3)
         least = std::min(least, std::abs(newton_.y[i][node]));
@@ -113,6 +114,22 @@ class Control {
 
   [[nodiscard]] double exponent() const { return 1 / static_cast<double>(job_.tables.count - 1); }
 
+  // What a jump or a kink of f before the first node does to y.
+  double missedAtStart(std::size_t i, double h) {
+    const std::size_t count = job_.tables.count;
+    const Nodal terms = combine(job_.tables.toLegendre, newton_.f[i].at, count);
+    double atStart = 0;
+    for (std::size_t k = 0; k < count; k += 2) atStart += terms[k] - terms[k + 1];
+    const double explained = 4 * (std::abs(terms[count - 1]) + std::abs(terms[count - 2])) +
+                             16 * kRounding * (largest(newton_.f[i]) + newton_.linear->norm * size);
+    const double miss = std::abs(atStart - newton_.leftRhs(i)) - explained;
+    if (miss <= 0) return 0;
+    const double alpha = forms_.familyOf(i).alpha;
+    const double gap = job_.tables.nodes[0];
+    const double weight = alpha <= 1 ? std::pow(gap * h, alpha) : gap * std::pow(h, alpha);
+    return miss * weight / (1 + weight * newton_.linear->diagonal[i]);
+  }
+
   // Above order 1, what an error in the derivatives of y adds to y later on.
   double drift(std::size_t i, double h) {
     const double alpha = forms_.familyOf(i).alpha;
@@ -121,11 +138,19 @@ class Control {
     const double horizon = std::min(clock_.until(run_.borders.back()),
                                     std::pow(newton_.linear->norm + 1e-300, -1 / alpha));
     if (horizon <= h) return 0;
-    const Nodal terms = combine(job_.tables.toLegendre, newton_.f[i].at, count);
-    const double noise = 16 * kRounding * (largest(newton_.f[i]) + newton_.linear->norm * size);
-    const double tail = std::abs(terms[count - 1]) + std::abs(terms[count - 2]) - noise;
-    return tail * h / static_cast<double>(count * count) *
-           std::pow(horizon / std::max(1.0, alpha / 3), alpha - 1);
+    const auto effect = [&](const Nodal& values, double more, double order) {
+      const Nodal terms = combine(job_.tables.toLegendre, values.at, count);
+      const double noise = 16 * kRounding * (largest(values) + more);
+      const double tail = std::abs(terms[count - 1]) + std::abs(terms[count - 2]) - noise;
+      return tail * h / static_cast<double>(count * count) *
+             std::pow(horizon / std::max(1.0, order / 3), order - 1);
+    };
+    double most = effect(newton_.f[i], newton_.linear->norm * size, alpha);
+    if (alpha <= 2) return most;
+    const Nodals& levels = forms_.upperLevels(i, newton_.f[i], newton_.y[i]);
+    for (std::size_t level = 2; static_cast<double>(level) < alpha; ++level)
+      most = std::max(most, effect(levels[level], 0, static_cast<double>(level)));
+    return most;
   }
 
   const CollocationJob& job_;

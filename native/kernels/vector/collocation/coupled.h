@@ -75,8 +75,9 @@ class CoupledSolver final : public LinearSolver {
     plain_ = f;
     if (clock_.interpolates()) model_.evaluate(collocation::kRhs, clock_.times, y, count_, plain_);
     moved_ = y;
+    const std::vector<double>& steps = nudges(y, f);
     for (std::size_t column = 0; column < size_; ++column) {
-      const double step = nudge(column, y[column], f[column]);
+      const double step = steps[column];
       moved_[column] = y[column] + uniform(step);
       model_.evaluate(collocation::kRhs, clock_.times, moved_, count_, nudged_);
       moved_[column] = y[column];

@@ -80,6 +80,13 @@ class Forms {
     return y * (own.invertedAt / own.reach);
   }
 
+  // The values at the nodes of each level from 1 up. They are reused from call to call.
+  const Nodals& upperLevels(std::size_t equation, const Nodal& f, const Nodal& y) {
+    upper_.resize(job_.levels);
+    sweep<Pass::kLevels>(familyOf(equation), equation, f, y);
+    return upper_;
+  }
+
   void commit(const Nodals& f, const Nodals& y) {
     for (std::size_t i = 0; i < f.size(); ++i) sweep<Pass::kCommit>(familyOf(i), i, f[i], y[i]);
     history_.finishStep();
@@ -92,7 +99,7 @@ class Forms {
   double reach = 0;
 
  private:
-  enum class Pass : std::uint8_t { kWeights, kKnown, kCommit };
+  enum class Pass : std::uint8_t { kWeights, kKnown, kLevels, kCommit };
 
   struct Matrices {
     explicit Matrices(std::size_t count) : terms(count), inverse(count) {}
@@ -173,6 +180,7 @@ class Forms {
       double& base = bases_[equation * job_.levels + integral.level];
       if (integral.level != level) {
         above = value;
+        if (Which == Pass::kLevels && level < job_.levels) upper_[level] = value;
         value = uniform(kWithPast ? base : 0);
         level = integral.level;
       }
@@ -205,6 +213,7 @@ class Forms {
   std::vector<double> bases_;
   std::vector<std::size_t> firstSource_;
   Nodals pasts_;
+  Nodals upper_;
   std::vector<double> scales_;
   std::vector<Matrices> matrices_;
   History history_;

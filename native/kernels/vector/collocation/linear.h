@@ -33,18 +33,29 @@ class LinearSolver {
     return job_.functions[collocation::kJacobian].outputs > 0;
   }
 
-  // The step of a difference: a power of two, so that it is added exactly, and away from 0.
-  [[nodiscard]] double nudge(std::size_t equation, const Nodal& y, const Nodal& f) const {
-    double size = largest(y);
-    if (size == 0) size = forms_.reachOf(equation) * largest(f);
-    return std::copysign(
-        std::ldexp(1.0, std::ilogb(size > 1e-280 && size < 1e300 ? size : 1e-3) - 26), y.last());
+  // The steps of the differences: powers of two, so that they are added exactly, and away from 0.
+  const std::vector<double>& nudges(const Nodals& y, const Nodals& f) {
+    constexpr double kLeastShare = 0x1p-18;
+    nudges_.resize(y.size());
+    double most = 0;
+    for (std::size_t i = 0; i < y.size(); ++i) most = std::max(most, nudges_[i] = largest(y[i]));
+    for (std::size_t i = 0; i < y.size(); ++i) {
+      const double size =
+          most == 0 ? forms_.reachOf(i) * largest(f[i]) : std::max(nudges_[i], kLeastShare * most);
+      nudges_[i] = std::copysign(
+          std::ldexp(1.0, std::ilogb(size > 1e-280 && size < 1e300 ? size : 1e-3) - 26),
+          y[i].last());
+    }
+    return nudges_;
   }
 
   const CollocationJob& job_;
   Model& model_;
   Clock& clock_;
   Forms& forms_;
+
+ private:
+  std::vector<double> nudges_;
 };
 
 }  // namespace radau

@@ -11,6 +11,8 @@ namespace {
 namespace radau {
 
 constexpr double kRounding = 4 * kEpsilon;
+constexpr double kNoiseShare = 1.0 / 16;
+constexpr double kFirstNode = 1.0 / 64;
 constexpr double kResolution = 1e-5;
 constexpr double kLeastChange = 3e-14;
 constexpr double kNewtonShare = 0.01;
@@ -76,9 +78,13 @@ class Newton {
     for (std::size_t i = 0; i < left.size(); ++i) left[i] = lastY_[i].last();
   }
 
+  // f at the end of the step before.
+  [[nodiscard]] double leftRhs(std::size_t i) const { return lastF_[i].last(); }
+
   // The rounding error of an equation's values, whose largest is given.
   [[nodiscard]] double noise(std::size_t i, double size) const {
-    return kRounding * (size + forms_.sizes[i] / (1 + forms_.reachOf(i) * linear->diagonal[i]));
+    return kRounding *
+           (size + forms_.sizes[i] / (1 + kFirstNode * forms_.reachOf(i) * linear->diagonal[i]));
   }
 
   [[nodiscard]] bool isCostly() const { return job_.sparsity.patience > 0 && factorisedFor_ > 0; }
@@ -138,8 +144,8 @@ class Newton {
       const double size = largest(y[i]);
       const double change =
           std::max(kResolution * (coupled_ ? weights_[i] : mostChange), kLeastChange * most);
-      weights_[i] =
-          1 / (kNewtonShare * std::min(tolerance * (1 + size), change) + noise(i, size) + 1e-300);
+      weights_[i] = 1 / (kNewtonShare * std::min(tolerance * (1 + size), change) +
+                         kNoiseShare * noise(i, size) + 1e-300);
     }
   }
 
@@ -200,11 +206,13 @@ class Newton {
       if (rate < 0.8 && size * std::max(rate / (1 - rate), iteration == 1 ? 0.1 : 0) <= 1)
         return Convergence::kReached;
       if (!withMatrix) {
-        if (rate > (coupled_ ? 0.25 : 0.6)) return Convergence::kFailed;
+        if (rate > (coupled_ ? 0.25 : 0.6))
+          return iteration > 1 && size <= 1 / kNoiseShare ? Convergence::kReached
+                                                          : Convergence::kFailed;
         continue;
       }
       // With a matrix of this step, what no longer shrinks is the rounding noise of f.
-      if (refreshes > 0 && rate > 0.5 && size <= (iteration > 2 ? 1 / kNewtonShare : 1))
+      if (refreshes > 0 && rate > 0.5 && size <= (iteration > 2 ? 4 / kNewtonShare : 1))
         return Convergence::kReached;
       if (sinceRefresh == 0 ? rate > 2 : rate > 0.9 && refreshes >= 2) return Convergence::kFailed;
       refresh = sinceRefresh > 0 && rate > slow && refreshes < (coupled_ ? 5 : 2);

@@ -160,11 +160,8 @@ class SplitSolver final : public LinearSolver {
       return static_cast<std::size_t>(sparsity_.colours[i]);
     };
     std::size_t colours = 0;
-    std::vector<double> steps(size_);
-    for (std::size_t i = 0; i < size_; ++i) {
-      colours = std::max(colours, colourOf(i) + 1);
-      steps[i] = nudge(i, y[i], f[i]);
-    }
+    for (std::size_t i = 0; i < size_; ++i) colours = std::max(colours, colourOf(i) + 1);
+    const std::vector<double>& steps = nudges(y, f);
     nudged_.resize(size_);
     for (std::size_t first = 0; first < colours; first += kWidth - 1) {
       const std::size_t count = std::min(kWidth - 1, colours - first);

@@ -29,8 +29,8 @@ class Stepper {
     Status status = Status::kDone;
     try {
       clock_.startSegment(0);
-      rung_ =
-          std::max(kLowestStep, rungBelow(kFirstStep * (run_.borders.back() - run_.borders[0])));
+      rung_ = std::max(kLowestStep,
+                       rungBelow(kFirstStep * (run_.borders.back() - run_.borders[0])) - offset());
       if (!events_.empty()) status = startEvents();
       for (std::size_t segment = 0; status == Status::kDone && segment + 1 < run_.borders.size();
            ++segment) {
@@ -56,8 +56,11 @@ class Stepper {
   static constexpr double kNarrowest = 0x1p-90;
   static constexpr std::size_t kWindow = 8192;
 
+  [[nodiscard]] int offset() const { return job_.tables.count < kWidth ? 1 : 0; }
+
   Status crossSegment() {
-    const int highest = rungBelow(run_.maxStep);
+    const int highest = offset() == 0 ? rungBelow(run_.maxStep)
+                                      : rungBelow(std::min(run_.maxStep, clock_.length)) - offset();
     double previousWidth = 0;
     double windowStart = 0;
     bool rejected = false;

@@ -1,6 +1,7 @@
 import { joinArrays } from '../../../core/memory';
 import { inPieces, type Steps } from '../../../core/steps';
 import { RECORD, STATUSES } from '../../../kernels/collocation/job';
+import { NEWTON_SHARE } from '../../../kernels/collocation/newton';
 import type { Params } from '../../arguments';
 import type { Outcome } from '../outcome';
 import type { OdeStats } from '../types';
@@ -88,7 +89,10 @@ export class Search {
       return;
     }
     stats.steps = result.record[RECORD.steps];
-    this.localError = Math.min(result.record[RECORD.localError], this.fineTolerance);
+    this.localError = Math.min(
+      result.record[RECORD.localError] + NEWTON_SHARE * this.fineTolerance,
+      this.fineTolerance,
+    );
     const attempt = yield* attemptOf(
       setting,
       this.params,
