@@ -29,6 +29,9 @@ const NARROWEST = 2 ** -90;
 /** Attempts after which a run must have got on fast enough to end within its steps, to a factor of 8. */
 const WINDOW = 8192;
 
+/** A width is kept for its matrix, but for no more steps than this: errors that are rounding noise never ask for twice the width. */
+const LONGEST_HOLD = 8;
+
 /** Stands for the error of a step whose equations were not solved, and shrinks it to about a third. */
 const FAILED_EXCESS = 1e5;
 
@@ -109,7 +112,7 @@ export class Stepper {
       this.offset === 0
         ? rungBelow(run.maxStep)
         : rungBelow(Math.min(run.maxStep, clock.length)) - this.offset;
-    let [previousWidth, windowStart, rejected] = [0, 0, false];
+    let [previousWidth, windowStart, rejected, held] = [0, 0, false, 0];
     for (let attempts = 1; ; attempts++) {
       yield;
       this.rung = Math.min(Math.max(this.rung, LOWEST_STEP), highest);
@@ -150,7 +153,8 @@ export class Stepper {
       if (status !== 'done') return status;
       let growth = control.growth(h, excess);
       if (rejected && clock.since > 0) growth = Math.min(growth, 1);
-      if (newton.isCostly && growth > 1 && growth < 2) growth = 1;
+      held = newton.isCostly && growth > 1 && growth < 2 ? (held + 1) % LONGEST_HOLD : 0;
+      if (held > 0) growth = 1;
       clock.advance(h);
       if (last) return 'done';
       if (h < NARROWEST * clock.since) return this.causeOf('failed');

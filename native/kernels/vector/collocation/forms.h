@@ -2,6 +2,7 @@
 
 // Each equation on a step, as y = known + weights·f: see src/kernels/collocation/forms.ts.
 
+#include "kernels/vector/collocation/dense_lu.h"
 #include "kernels/vector/collocation/history.h"
 
 namespace hpfracc {

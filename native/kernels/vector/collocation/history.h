@@ -35,12 +35,17 @@ inline Nodal modeGains(double x) {
       gains[k + 1] = gains[k - 1] - static_cast<double>(2 * k + 1) / z * gains[k];
     return gains;
   }
-  double ratio = 0;
-  for (auto k = static_cast<std::size_t>(std::sqrt(kSquare + 40 * z)) + 4; k > 0; --k) {
-    ratio = z / (static_cast<double>(2 * k + 1) + z * ratio);
-    if (k < kWidth) gains[k] = ratio;
+  // The denominators of the continued fraction, so that it needs one division. They stay below
+  // 1e200.
+  double lower = 1;
+  double upper = 0;
+  for (int k = static_cast<int>(std::sqrt(kSquare + 40 * z)) + 4; k > 0; --k) {
+    if (k < static_cast<int>(kWidth)) gains[static_cast<std::size_t>(k)] = lower;
+    upper = std::exchange(lower, (2 * k + 1) * lower + z * z * upper);
   }
-  for (std::size_t k = 1; k < kWidth; ++k) gains[k] *= gains[k - 1];
+  const double inverse = 1 / lower;
+  double power = gains[0];
+  for (std::size_t k = 1; k < kWidth; ++k) gains[k] = (gains[k] * inverse) * (power *= z);
   return gains;
 }
 

@@ -54,6 +54,7 @@ class Stepper {
   static constexpr int kLowestStep = -2880;
   static constexpr double kFirstStep = 0x1p-20;
   static constexpr double kNarrowest = 0x1p-90;
+  static constexpr int kLongestHold = 8;
   static constexpr std::size_t kWindow = 8192;
 
   [[nodiscard]] int offset() const { return job_.tables.count < kWidth ? 1 : 0; }
@@ -64,6 +65,7 @@ class Stepper {
     double previousWidth = 0;
     double windowStart = 0;
     bool rejected = false;
+    int held = 0;
     for (std::size_t attempts = 1;; ++attempts) {
       rung_ = std::clamp(rung_, std::min(kLowestStep, highest), highest);
       const bool last = clock_.left() <= ladder(rung_) * (1 + 4 * kEpsilon);
@@ -103,7 +105,8 @@ class Stepper {
       if (const Status status = accept(h, last, tolerance); status != Status::kDone) return status;
       double growth = control_.growth(h, excess);
       if (rejected && clock_.since > 0) growth = std::min(growth, 1.0);
-      if (newton_.isCostly() && growth > 1 && growth < 2) growth = 1;
+      held = newton_.isCostly() && growth > 1 && growth < 2 ? (held + 1) % kLongestHold : 0;
+      if (held > 0) growth = 1;
       clock_.advance(h);
       if (last) return Status::kDone;
       if (h < kNarrowest * clock_.since) return causeOf(Convergence::kFailed);
