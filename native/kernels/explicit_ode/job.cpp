@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/explicit_ode/direct_weights.h"
+
 namespace hpfracc {
 namespace {
 
@@ -35,42 +37,126 @@ struct OnlineSum {
   double* memory;
 };
 
+// The count of rows, and for each equation its peak, that peak's step, and f at the first and the
+// last time.
+std::size_t headLength(std::size_t equations) { return 1 + 4 * equations; }
+
+// The two sums of each equation over the earlier steps, by the multipole method.
+class PlannedHistory {
+ public:
+  PlannedHistory(const ExplicitOdePlan& plan, double* memory, const KernelTable& kernels)
+      : plan_(plan), kernels_(kernels), stride_(plan.corrected ? 2 : 1) {
+    for (const HistoryPlan& weights : plan.weights) {
+      sums_.push_back({&weights, memory});
+      memory += OnlineSum::doubles(weights);
+    }
+  }
+
+  [[nodiscard]] double predicted(std::size_t i, std::size_t n) const {
+    return sums_[stride_ * i].after(n - 1);
+  }
+
+  [[nodiscard]] double corrected(std::size_t i, std::size_t n, double first, double latest) const {
+    const auto& equation = plan_.equations[i];
+    return sums_[2 * i + 1].after(n - 1) + equation.first[n] * first + equation.latest * latest;
+  }
+
+  void push(std::size_t i, std::size_t n, double f) const {
+    sums_[stride_ * i].push(n, f, kernels_);
+    if (plan_.corrected) sums_[2 * i + 1].push(n, n == 0 ? 0 : f, kernels_);
+  }
+
+ private:
+  const ExplicitOdePlan& plan_;
+  const KernelTable& kernels_;
+  std::size_t stride_;
+  std::vector<OnlineSum> sums_;
+};
+
+// The same sums term by term. The memory holds f of each equation, the newest first.
+class DirectHistory {
+ public:
+  DirectHistory(const ExplicitOdePlan& plan, double* memory, const KernelTable& /*kernels*/)
+      : steps_(plan.steps), memory_(memory) {
+    for (const auto& equation : plan.equations) {
+      const auto known = std::ranges::find(tables_, equation.alpha, &DirectWeights::alpha);
+      tableOf_.push_back(static_cast<std::size_t>(known - tables_.begin()));
+      if (known == tables_.end()) tables_.emplace_back(equation.alpha, steps_);
+    }
+  }
+
+  [[nodiscard]] double predicted(std::size_t i, std::size_t n) const {
+    return dot(tables_[tableOf_[i]].rectangle(), slope(i, n - 1), n);
+  }
+
+  [[nodiscard]] double corrected(std::size_t i, std::size_t n, double first, double latest) const {
+    const DirectWeights& weights = tables_[tableOf_[i]];
+    return dot(weights.hat() + 1, slope(i, n - 1), n - 1) + weights.halfHat()[n] * first +
+           weights.hat()[0] * latest;
+  }
+
+  void push(std::size_t i, std::size_t n, double f) const { *slope(i, n) = f; }
+
+ private:
+  [[nodiscard]] double* slope(std::size_t i, std::size_t n) const {
+    return memory_ + i * (steps_ + 1) + steps_ - n;
+  }
+
+  // The newest term comes last, so that the others need not wait for the step before.
+  static double dot(const double* weights, const double* slopes, std::size_t count) {
+    if (count == 0) return 0;
+    double a = 0, b = 0, c = 0, d = 0;
+    for (; count > 4; count -= 4) {
+      a += weights[count - 4] * slopes[count - 4];
+      b += weights[count - 3] * slopes[count - 3];
+      c += weights[count - 2] * slopes[count - 2];
+      d += weights[count - 1] * slopes[count - 1];
+    }
+    double sum = (a + c) + (b + d);
+    while (count-- > 0) sum += weights[count] * slopes[count];
+    return sum;
+  }
+
+  std::size_t steps_;
+  double* memory_;
+  std::vector<DirectWeights> tables_;
+  std::vector<std::size_t> tableOf_;
+};
+
+template <class History>
 class Stepper {
  public:
   Stepper(const ExplicitOdeJob& job, const KernelTable& kernels)
       : job_(job),
         plan_(job.plan),
-        kernels_(kernels),
         count_(plan_.equations.size()),
         registers_(job.program.registers),
-        f_(count_) {
+        f_(count_),
+        predicted_(count_),
+        history_(plan_, job.state.data() + headLength(count_), kernels) {
     std::ranges::copy(job.parameters, registers_.data() + 1 + count_);
     std::ranges::copy(job.program.constants, registers_.data() + job.program.inputs);
-    double* memory = job.state.data() + 1 + count_;
-    for (const HistoryPlan& weights : plan_.weights) {
-      sums_.push_back({&weights, memory});
-      memory += OnlineSum::doubles(weights);
-    }
   }
 
   bool step(std::size_t n) {
     const double elapsed =
         (plan_.end - plan_.start) * (static_cast<double>(n) / static_cast<double>(plan_.steps));
     registers_[0] = n == plan_.steps ? plan_.end : plan_.start + elapsed;
-    const std::size_t stride = plan_.corrected ? 2 : 1;
     double* y = &registers_[1];
-    double* firstSlopes = &job_.state[1];
+    double* firstSlopes = &job_.state[1 + 2 * count_];
+    double* usedSlopes = firstSlopes + count_;
     for (std::size_t i = 0; i < count_; ++i) {
-      y[i] = taylor(i, elapsed) +
-             (n == 0 ? 0 : plan_.equations[i].scale * sums_[stride * i].after(n - 1));
+      y[i] =
+          taylor(i, elapsed) + (n == 0 ? 0 : plan_.equations[i].scale * history_.predicted(i, n));
     }
     evaluate();
     if (n == 0) std::ranges::copy(f_, firstSlopes);
     if (n > 0 && plan_.corrected) {
       for (std::size_t i = 0; i < count_; ++i) {
-        const auto& [initial, scale, latest, first] = plan_.equations[i];
+        predicted_[i] = y[i];
+        usedSlopes[i] = f_[i];
         y[i] = taylor(i, elapsed) +
-               scale * (sums_[2 * i + 1].after(n - 1) + first[n] * firstSlopes[i] + latest * f_[i]);
+               plan_.equations[i].scale * history_.corrected(i, n, firstSlopes[i], f_[i]);
       }
       evaluate();
     }
@@ -78,13 +164,26 @@ class Stepper {
     for (std::size_t i = 0; i < count_; ++i) {
       finite &= std::isfinite(y[i]) && std::isfinite(f_[i]);
       job_.values[n * count_ + i] = y[i];
-      sums_[stride * i].push(n, f_[i], kernels_);
-      if (plan_.corrected) sums_[2 * i + 1].push(n, n == 0 ? 0 : f_[i], kernels_);
+      history_.push(i, n, f_[i]);
+      if (n > 0) {
+        const double used = plan_.corrected ? predicted_[i] : job_.values[(n - 1) * count_ + i];
+        recordDefect(i, n, y[i] - used, usedSlopes[i] - f_[i]);
+      }
+      usedSlopes[i] = f_[i];
     }
     return finite;
   }
 
  private:
+  void recordDefect(std::size_t i, std::size_t n, double gap, double fall) const {
+    double& peak = job_.state[1 + i];
+    const double excess = plan_.equations[i].gain * fall - plan_.stiffShare * gap;
+    if (std::abs(gap) > peak && (gap > 0 ? excess > 0 : excess < 0)) {
+      peak = std::abs(gap);
+      job_.state[1 + count_ + i] = static_cast<double>(n);
+    }
+  }
+
   [[nodiscard]] double taylor(std::size_t equation, double t) const {
     const auto initial = plan_.equations[equation].initial;
     double sum = initial.back();
@@ -103,12 +202,22 @@ class Stepper {
 
   const ExplicitOdeJob& job_;
   const ExplicitOdePlan& plan_;
-  const KernelTable& kernels_;
   std::size_t count_;
   std::vector<double> registers_;
   std::vector<double> f_;
-  std::vector<OnlineSum> sums_;
+  std::vector<double> predicted_;
+  History history_;
 };
+
+template <class History>
+bool takeSteps(const ExplicitOdeJob& job, const KernelTable& kernels, const Team& team) {
+  Stepper<History> stepper(job, kernels);
+  for (auto n = static_cast<std::size_t>(job.state[0]); n <= job.last && !team.cancelled(); ++n) {
+    if (!stepper.step(n)) return false;
+    job.state[0] = static_cast<double>(n + 1);
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -118,19 +227,23 @@ ExplicitOdePlan::ExplicitOdePlan(std::span<const double> packed) {
   start = reader.number();
   end = reader.number();
   corrected = reader.integer(1, "scheme") == 1;
+  stiffShare = reader.number();
   std::vector<std::span<const double>> tables(reader.integer(4096, "table count"));
   for (auto& table : tables) table = reader.table();
   equations.resize(reader.integer(1024, "equation count"));
-  checkField(steps > 0 && !tables.empty() && !equations.empty(), "size");
+  checkField(steps > 0 && (!tables.empty() || steps <= kMaxDirectSteps) && !equations.empty(), "size");
   const auto nextTable = [&] { return tables[reader.integer(tables.size() - 1, "table index")]; };
   for (Equation& equation : equations) {
-    equation = {reader.table(), reader.number(), reader.number(), {}};
+    equation = {reader.table(), reader.number(), reader.number(), reader.number(), 0, {}};
+    checkField(!equation.initial.empty() && equation.alpha > 0 && equation.alpha <= kMaxDirectOrder, "equation");
+    if (tables.empty()) continue;
+    equation.latest = reader.number();
     weights.emplace_back(nextTable());
     if (corrected) {
       weights.emplace_back(nextTable());
       equation.first = nextTable();
     }
-    checkField(!equation.initial.empty() && (!corrected || equation.first.size() > steps),
+    checkField(!corrected || equation.first.size() > steps,
                "equation");
   }
   for (const HistoryPlan& plan : weights)
@@ -141,7 +254,7 @@ ExplicitOdePlan::ExplicitOdePlan(std::span<const double> packed) {
 
 void ExplicitOdeJob::check() const {
   const std::size_t count = plan.equations.size();
-  std::size_t stateLength = 1 + count;
+  std::size_t stateLength = headLength(count) + (plan.weights.empty() ? count * (plan.steps + 1) : 0);
   for (const HistoryPlan& weights : plan.weights) stateLength += OnlineSum::doubles(weights);
   require(program.inputs == 1 + count + parameters.size() && program.outputs.size() == count,
           "program does not fit the plan");
@@ -152,12 +265,8 @@ void ExplicitOdeJob::check() const {
 }
 
 bool explicitOde(const ExplicitOdeJob& job, const KernelTable& kernels, const Team& team) {
-  Stepper stepper(job, kernels);
-  for (auto n = static_cast<std::size_t>(job.state[0]); n <= job.last && !team.cancelled(); ++n) {
-    if (!stepper.step(n)) return false;
-    job.state[0] = static_cast<double>(n + 1);
-  }
-  return true;
+  return job.plan.weights.empty() ? takeSteps<DirectHistory>(job, kernels, team)
+                                  : takeSteps<PlannedHistory>(job, kernels, team);
 }
 
 }  // namespace hpfracc

@@ -16,7 +16,9 @@ namespace hpfracc {
 struct ExplicitOdePlan {
   struct Equation {
     std::span<const double> initial;
+    double alpha;
     double scale;
+    double gain;
     double latest;
     std::span<const double> first;
   };
@@ -27,8 +29,10 @@ struct ExplicitOdePlan {
   double start;
   double end;
   bool corrected;
+  double stiffShare;
   std::vector<Equation> equations;
-  // The predictor, and the corrector if there is one, of each equation in turn.
+  // The predictor, and the corrector if there is one, of each equation in turn. Empty for
+  // direct sums.
   std::vector<HistoryPlan> weights;
 };
 

@@ -3,9 +3,10 @@ import { advanceDerivatives } from '../../../history/uneven/cells';
 import { type Modes, modesFor } from '../../../history/uneven/modes';
 import { writeResponses } from '../../../kernels/exponential-sum/modes';
 import { INVERSE_FACTORIALS } from '../../../numerics/factorials';
-import { meshTimes } from '../../arguments';
+import type { TimeSpan } from '../../arguments';
 import type { Memory, Mesh } from './memory';
 import type { CellShape } from './product-rules';
+import { gradedShares } from './times';
 
 /*
  * The integral of order j + ν, with j whole, is that of order ν of the source integrated j times,
@@ -129,8 +130,9 @@ class GradedMemory implements Memory {
   }
 }
 
-export function gradedMesh(span: number, steps: number, grading: number): Mesh {
-  const times = meshTimes({ start: 0, end: 1 }, steps, grading);
+export function gradedMesh(tSpan: TimeSpan, steps: number, grading: number): Mesh {
+  const span = tSpan.end - tSpan.start;
+  const times = gradedShares(tSpan, steps, grading);
   const shared = new Map<number, Responses>();
   return {
     steps,

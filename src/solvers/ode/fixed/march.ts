@@ -1,53 +1,56 @@
 import { allFinite } from '../../../core/arrays';
 import { allocate } from '../../../core/memory';
 import type { Steps } from '../../../core/steps';
+import { stepFactor } from '../../../history/step-factor';
 import type { Kernels } from '../../../kernels/kernels';
 import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import type { Evaluate } from '../model';
-import { odeError, solutionOf } from '../outcome';
 import type { Ode } from '../problem';
 import { SCHEMES } from '../schemes/catalogue';
-import type { OdeSolution } from '../types';
+import { Defects } from './defects';
 import { evenMesh } from './even-mesh';
 import { Events } from './events';
 import type { Form } from './forms';
 import { gradedMesh } from './graded-mesh';
 import type { Mesh } from './memory';
 import { Newton } from './newton';
+import type { Trace } from './trace';
+
+export function meshFor({ span, grading }: Ode, steps: number, kernels: Kernels): Mesh {
+  return grading === 1
+    ? evenMesh(span.end - span.start, steps, kernels)
+    : gradedMesh(span, steps, grading);
+}
 
 /** A problem on one mesh, for any number of runs in turn. */
 export class Discretisation {
-  readonly mesh: Mesh;
   readonly forms: readonly Form[];
   readonly predictors: readonly Form[];
+  /** The scheme's `stiffGain` for each equation. */
+  readonly stiffGains: readonly number[];
 
   constructor(
     readonly ode: Ode,
-    steps: number,
-    kernels: Kernels,
+    readonly mesh: Mesh,
   ) {
-    const {
-      span: { start, end },
-      grading,
-      equations,
-    } = ode;
-    const mesh =
-      grading === 1
-        ? evenMesh(end - start, steps, kernels)
-        : gradedMesh(end - start, steps, grading);
-    const { form, predictor } = SCHEMES[ode.scheme];
-    this.mesh = mesh;
+    const { equations } = ode;
+    const { form, predictor, stiffGain } = SCHEMES[ode.scheme];
     this.forms = equations.map((equation) => form(equation, mesh));
     this.predictors = predictor ? equations.map((equation) => predictor(equation, mesh)) : [];
+    this.stiffGains = stiffGain ? equations.map(({ alpha }) => stiffGain(alpha)) : [];
   }
 }
+
+/** The gains only screen a run, so they are kept until the steps have changed by this share. */
+const WIDTH_DRIFT = 0.02;
 
 /** One run, from the start to the end, an event or a failure. */
 class Run {
   /** The last time that has its solution. */
   n = 0;
-  event: OdeSolution['event'];
+  private event: Trace['event'];
+  private failure: Trace['failure'];
   private evaluations = 0;
   private readonly times: Float64Array;
   private readonly values: Float64Array;
@@ -56,6 +59,10 @@ class Run {
   private readonly rhs: Evaluate;
   private readonly newton: Newton | undefined;
   private readonly events: Events | undefined;
+  private readonly defects: Defects;
+  private readonly gains: Float64Array;
+  /** The width of a step that `gains` are for. */
+  private gainsWidth = 0;
 
   constructor(
     private readonly problem: Discretisation,
@@ -74,6 +81,8 @@ class Run {
     };
     this.y = Float64Array.from(equations, ({ initial }) => initial[0]);
     this.f = new Float64Array(equations.length);
+    this.defects = new Defects(equations.length);
+    this.gains = new Float64Array(equations.length);
     this.times = allocate(mesh.steps + 1).fill(span.start, 0, 1);
     this.values = allocate((mesh.steps + 1) * equations.length);
     this.values.set(this.y);
@@ -91,11 +100,15 @@ class Run {
         : undefined;
 
     if (!SCHEMES[scheme].skipsFirst) this.rhs(span.start, this.y, this.f);
-    if (!allFinite(this.f)) throw odeError('start', span.start, this.solution());
+    if (!allFinite(this.f)) this.failure = { cause: 'start', time: span.start };
     for (const all of [forms, predictors])
       all.forEach((form, i) => {
         form.start(this.f[i]);
       });
+  }
+
+  get stopped(): boolean {
+    return this.event !== undefined || this.failure !== undefined;
   }
 
   advance(last: number): void {
@@ -112,32 +125,35 @@ class Run {
       times,
     } = this;
     const { length } = y;
-    while (this.n < last && !this.event) {
+    while (this.n < last && !this.stopped) {
       const n = this.n + 1;
       const t = n === mesh.steps ? span.end : span.start + mesh.elapsed(n);
-      this.solveStep(n, t);
+      if (!this.solveStep(n, t)) {
+        this.failure = { cause: this.newton ? 'newton' : 'blowUp', time: t };
+        return;
+      }
       for (let i = 0; i < length; i++) forms[i].record(y[i], f[i]);
       for (let i = 0; i < predictors.length; i++) predictors[i].record(y[i], f[i]);
-      if (this.events)
-        this.event = this.events.find(
-          times[n - 1],
-          values.subarray((n - 1) * length, n * length),
-          t,
-          y,
-        );
-      times[n] = this.event?.t ?? t;
+      times[n] = t;
       for (let i = 0; i < length; i++) values[n * length + i] = y[i];
       this.n = n;
+      const event = this.events?.find(
+        times[n - 1],
+        values.subarray((n - 1) * length, n * length),
+        t,
+        y,
+      );
+      if (event) this.event = { ...event, y };
     }
   }
 
-  solution(): OdeSolution {
-    const { n, evaluations, event } = this;
+  trace(): Trace {
+    const { n, evaluations, times, values, event, failure } = this;
     const stats = { steps: n, evaluations, newtonIterations: this.newton?.iterations ?? 0 };
-    return { ...solutionOf(this.times, this.values, stats), ...(event && { event }) };
+    return { times, values, stats, event, failure, peaks: this.defects.peaks };
   }
 
-  private solveStep(n: number, t: number): void {
+  private solveStep(n: number, t: number): boolean {
     const {
       problem: { forms, predictors },
       y,
@@ -145,10 +161,7 @@ class Run {
       newton,
     } = this;
     for (let i = 0; i < y.length; i++) forms[i].prepare(n);
-    if (newton) {
-      if (newton.solve(t, y, f)) return;
-      throw odeError('newton', t, this.solution());
-    }
+    if (newton) return newton.solve(t, y, f);
     if (predictors.length > 0) {
       for (let i = 0; i < y.length; i++) {
         predictors[i].prepare(n);
@@ -156,28 +169,43 @@ class Run {
       }
       this.rhs(t, y, f);
     }
+    this.defects.use(y, f);
     for (let i = 0; i < y.length; i++) y[i] = forms[i].known + forms[i].weight * f[i];
     if (allFinite(y)) this.rhs(t, y, f);
-    if (allFinite(y) && allFinite(f)) return;
-    throw odeError('blowUp', t, this.solution());
+    if (!allFinite(y) || !allFinite(f)) return false;
+    this.defects.record(n, y, f, this.gainsAt(n));
+    return true;
+  }
+
+  private gainsAt(n: number): Float64Array {
+    const { gains, problem } = this;
+    const width = problem.mesh.width(n);
+    if (Math.abs(width - this.gainsWidth) > WIDTH_DRIFT * width) {
+      this.gainsWidth = width;
+      for (let i = 0; i < gains.length; i++)
+        gains[i] = problem.stiffGains[i] * stepFactor(width, problem.ode.equations[i].alpha);
+    }
+    return gains;
   }
 }
 
 /** Steps between pauses, for one equation. */
 const STEPS_AT_ONCE = 256;
 
+/** Runs up to the row `last`, an event or a failure. */
 export function* march(
   problem: Discretisation,
   params: Params,
   onProgress?: Progress,
-): Steps<OdeSolution> {
+  last: number = problem.mesh.steps,
+): Steps<Trace> {
   const run = new Run(problem, params);
   const { steps } = problem.mesh;
   const stride = Math.ceil(STEPS_AT_ONCE / problem.forms.length);
-  while (run.n < steps && !run.event) {
-    run.advance(Math.min(steps, run.n + stride));
+  while (run.n < last && !run.stopped) {
+    run.advance(Math.min(last, run.n + stride));
     onProgress?.(run.n / steps);
     yield;
   }
-  return run.solution();
+  return run.trace();
 }

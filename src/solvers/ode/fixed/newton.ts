@@ -1,6 +1,6 @@
 import { allFinite } from '../../../core/arrays';
-import { factorise, substitute } from '../../../numerics/lu';
 import type { Evaluate } from '../model';
+import { type Sides, StepMatrix } from './step-matrix';
 
 const MAX_ITERATIONS = 50;
 const MAX_HALVINGS = 30;
@@ -12,16 +12,25 @@ const NOISE = 1e-9;
 /** An old matrix is kept while each correction is less than this share of the one before. */
 const CONTRACTION = 0.01;
 
-/** The two sides of y = known + weight·f(t, y), for each equation. */
-type Sides = readonly { readonly known: number; readonly weight: number }[];
+/** Kantorovich's condition: while corrections shrink by this, the root is the only one nearby. */
+const SAFE_CONTRACTION = 0.25;
 
-/** Solves the equations of a step, with the matrix I − diag(weight)·J. */
+/** Trial steps of the continuation. One can change y by a quarter even where f is far from linear. */
+const MAX_TRIALS = 1000;
+
+/** A step of the continuation may be off by this share of y whatever its length, so as to cross a jump of f. */
+const SLACK = 1e-4;
+
+/**
+ * Solves the equations of a step, y = known + weight·f(t, y), for the root that continues the solution.
+ * They can have others, and past a blow-up have others only.
+ */
 export class Newton {
   iterations = 0;
-  private readonly matrix: Float64Array;
-  private readonly pivots: Int32Array;
+  private readonly matrix: StepMatrix;
   private readonly correction: Float64Array;
   private readonly moved: Float64Array;
+  private readonly movedSlopes: Float64Array;
   private readonly guess: Float64Array;
   private usable = false;
 
@@ -30,25 +39,41 @@ export class Newton {
     private readonly rhs: Evaluate,
     private readonly jacobian: Evaluate | undefined,
   ) {
-    const { length } = sides;
-    this.matrix = new Float64Array(length * length);
-    this.pivots = new Int32Array(length);
-    [this.correction, this.moved, this.guess] = [0, 1, 2].map(() => new Float64Array(length));
+    this.matrix = new StepMatrix(sides, rhs);
+    [this.correction, this.moved, this.movedSlopes, this.guess] = [0, 1, 2, 3].map(
+      () => new Float64Array(sides.length),
+    );
   }
 
-  /** Improves the guess y, and leaves f at the result. False if it does not converge. */
+  /** Moves y from the solution at the last time to that at t, and leaves f there. False if there is none. */
   solve(t: number, y: Float64Array, f: Float64Array): boolean {
-    const hadMatrix = this.usable;
+    const { jacobian, usable } = this;
     for (let i = 0; i < y.length; i++) this.guess[i] = y[i];
-    if (this.iterate(t, y, f)) return true;
-    // The matrix of an earlier step may have led it astray.
+    return (
+      this.iterate(t, y, f, jacobian, SAFE_CONTRACTION) ||
+      // The matrix of an earlier step may have led it astray.
+      (usable && this.iterate(t, this.restart(y), f, jacobian, SAFE_CONTRACTION)) ||
+      this.follow(t, this.restart(y), f, jacobian) ||
+      // A Jacobian that is only approximate can stall the continuation.
+      (jacobian !== undefined && this.follow(t, this.restart(y), f, undefined))
+    );
+  }
+
+  private restart(y: Float64Array): Float64Array {
     y.set(this.guess);
     this.usable = false;
-    return hadMatrix && this.iterate(t, y, f);
+    return y;
   }
 
-  private iterate(t: number, y: Float64Array, f: Float64Array): boolean {
-    const { sides, correction } = this;
+  /** Newton's method. It gives up once a correction is more than `contraction` times the one before. */
+  private iterate(
+    t: number,
+    y: Float64Array,
+    f: Float64Array,
+    jacobian: Evaluate | undefined,
+    contraction: number,
+  ): boolean {
+    const { sides, matrix, correction } = this;
     this.rhs(t, y, f);
     for (
       let iteration = 0, previous = Infinity;
@@ -56,19 +81,73 @@ export class Newton {
       iteration++
     ) {
       const fresh = !this.usable;
-      if (fresh && !this.refresh(t, y, f)) return false;
+      if (fresh) {
+        matrix.linearise(t, y, f, jacobian);
+        this.usable = matrix.factorise(1);
+        if (!this.usable) return false;
+      }
       for (let i = 0; i < y.length; i++)
         correction[i] = sides[i].known + sides[i].weight * f[i] - y[i];
-      substitute(this.matrix, this.pivots, correction);
+      matrix.solve(correction);
       const size = this.sizeOf(y);
       this.iterations++;
+      if (size > NOISE && size > contraction * previous) return false;
       const whole = this.move(t, y, f);
       // An old matrix that is far too large would make any correction look small.
       const trusted = fresh || size === 0 || (iteration > 0 && size <= CONTRACTION * previous);
       if (whole && trusted && (size <= TOLERANCE || (size <= NOISE && size >= previous / 2)))
         return allFinite(f);
       if (!trusted ? iteration > 0 : size > CONTRACTION * previous) this.usable = false;
-      previous = size;
+      // Relative to a component that starts from 0, the first correction would have no bound.
+      previous = iteration === 0 && size > 1 ? this.sizeOf(y) : size;
+    }
+    return false;
+  }
+
+  /**
+   * Pseudo-transient continuation: follows dy/dτ = r(y) = known + weight·f − y until it rests. Unlike
+   * Newton's method this flow passes no root, and runs off to infinity at a blow-up. A linearly implicit
+   * Euler step of length θ/(1 − θ) is θ·(I − θ·W·J)⁻¹·r, which for θ = 1 is Newton's.
+   */
+  private follow(
+    t: number,
+    y: Float64Array,
+    f: Float64Array,
+    jacobian: Evaluate | undefined,
+  ): boolean {
+    const { sides, matrix, correction, moved, movedSlopes } = this;
+    this.rhs(t, y, f);
+    if (!allFinite(f)) return false;
+    matrix.linearise(t, y, f, jacobian);
+    for (let trial = 0, theta = 1; trial < MAX_TRIALS; trial++) {
+      if (!matrix.factorise(theta)) {
+        theta /= 4;
+        continue;
+      }
+      this.iterations++;
+      for (let i = 0; i < y.length; i++)
+        correction[i] = theta * (sides[i].known + sides[i].weight * f[i] - y[i]);
+      matrix.solve(correction);
+      for (let i = 0; i < y.length; i++) moved[i] = y[i] + correction[i];
+      const size = this.sizeOf(moved);
+      this.rhs(t, moved, movedSlopes);
+      // What the step would still lack, were it implicit in f itself.
+      for (let i = 0; i < y.length; i++) {
+        correction[i] =
+          theta * (sides[i].known + sides[i].weight * movedSlopes[i] - y[i]) - correction[i];
+      }
+      matrix.solve(correction);
+      const error = this.sizeOf(moved);
+      const allowed = Math.max(SAFE_CONTRACTION * size, SLACK);
+      if (!(error <= allowed)) {
+        theta /= 4;
+        continue;
+      }
+      y.set(moved);
+      f.set(movedSlopes);
+      if (theta === 1 && size <= SLACK) return this.iterate(t, y, f, jacobian, Infinity);
+      matrix.linearise(t, y, f, jacobian);
+      theta = Math.min(1, theta * (error <= allowed / 4 ? 8 : 2));
     }
     return false;
   }
@@ -101,31 +180,5 @@ export class Newton {
     }
     for (let i = 0; i < y.length; i++) y[i] = moved[i];
     return share === 1;
-  }
-
-  /** Differences also stand in where the given Jacobian is not finite, as that of √y at 0. */
-  private refresh(t: number, y: Float64Array, f: Float64Array): boolean {
-    const { sides, matrix, moved } = this;
-    const { length } = y;
-    this.jacobian?.(t, y, matrix);
-    if (!this.jacobian || !allFinite(matrix)) {
-      for (let j = 0; j < length; j++) {
-        const value = y[j];
-        y[j] +=
-          (value < 0 ? -1.5e-8 : 1.5e-8) *
-          (Math.max(Math.abs(value), Math.abs(sides[j].known)) ||
-            Math.abs(sides[j].weight * f[j]) ||
-            1e-3);
-        this.rhs(t, y, moved);
-        for (let i = 0; i < length; i++)
-          matrix[i * length + j] = (moved[i] - f[i]) / (y[j] - value);
-        y[j] = value;
-      }
-    }
-    for (let i = 0; i < length; i++) {
-      for (let j = 0; j < length; j++)
-        matrix[i * length + j] = Number(i === j) - sides[i].weight * matrix[i * length + j];
-    }
-    return (this.usable = factorise(matrix, this.pivots));
   }
 }

@@ -1,3 +1,4 @@
+import { reciprocalGamma } from '../../../special/reciprocal-gamma';
 import { integralForm } from '../fixed/forms';
 import { brokenLine, leftRectangle } from '../fixed/product-rules';
 import type { FixedScheme } from '../fixed/scheme';
@@ -9,5 +10,7 @@ export const pece: FixedScheme = {
   meshes: ['even', 'graded'],
   predictor: integralForm(leftRectangle),
   form: integralForm(brokenLine),
+  // The corrector's own weight. Past it, a decay turns into growth without any oscillation.
+  stiffGain: (alpha) => reciprocalGamma(alpha + 2),
   kernel: { predictor: leftRectangle, corrector: brokenLine },
 };
