@@ -1,35 +1,13 @@
 import type { Steps } from '../../../core/steps';
-import type { Evaluate } from '../model';
 import { dominantEigenvalue } from './stiffness';
-import { type Motion, motionsOf, type Trace } from './trace';
+import { departure, type Suspect, type Verdict, VISIBLE } from './suspect';
+import { motionsOf, NOISE, rowOf, scalesOf, type Trace } from './trace';
 
 /*
  * Growth alone does not show that an explicit run is unstable, and an unstable one need neither grow nor
  * oscillate. So a run is only screened by its own values, at next to no cost. One that looks doubtful
  * is held against an implicit run on the same mesh, its twin.
  */
-
-/** An explicit run, and what it takes to judge it. */
-export interface Suspect {
-  readonly trace: Trace;
-  readonly rhs: () => Evaluate;
-  /** For each equation, the gain of step n: see `FixedScheme.stiffGain`. */
-  readonly gains: (n: number) => Float64Array;
-  /** The same problem by an implicit scheme, up to the row `last` or its failure. */
-  readonly twin: (scheme: 'implicit-rectangle' | 'trapezoid', last: number) => Steps<Trace>;
-}
-
-export interface Verdict {
-  readonly cause: 'unstable' | 'runaway';
-  /** The first row that is not to be trusted. */
-  readonly row: number;
-}
-
-/** A defect, or a distance from the twin, counts from this share of a component's range. */
-const VISIBLE = 0.05;
-
-/** A range below this share of the largest value in the run is taken for rounding noise. */
-const NOISE = 1e-10;
 
 /** A run swells if its second half bends this much more than its first, and by this share of its range. */
 const SWELLING = 1.5;
@@ -44,32 +22,7 @@ const STEEPENING = 2;
 /** With more equations a twin costs far more than the run, which must then be stiff at its own values. */
 const CHEAP_TWIN_UP_TO = 64;
 
-function scalesOf(motions: readonly Motion[]): Float64Array {
-  const floor = NOISE * Math.max(...motions.map(({ size }) => size)) || Number.MIN_VALUE;
-  return Float64Array.from(motions, ({ range }) => Math.max(range, floor));
-}
-
-function rowOf({ times, values }: Trace, n: number): Float64Array {
-  const count = values.length / times.length;
-  return values.subarray(n * count, (n + 1) * count);
-}
-
-/** The first row that is visibly off the twin's, or that one of the two lacks. */
-function* departure(trace: Trace, twin: Trace, scales: Float64Array): Steps<number> {
-  const last = Math.min(trace.stats.steps, twin.stats.steps);
-  const count = scales.length;
-  for (let at = count; at < (last + 1) * count; at++) {
-    if (Math.abs(trace.values[at] - twin.values[at]) > VISIBLE * scales[at % count])
-      return Math.floor(at / count);
-    if (at % 2 ** 15 === 0) yield;
-  }
-  return last + 1;
-}
-
-/**
- * A decaying mode is too fast for the steps where diag(gains)·J has an eigenvalue below −1. That is
- * harmless while the run keeps to its twin. `rows` had the largest defects.
- */
+/** A decaying mode that is too fast for the steps is harmless while the run keeps to its twin. `rows` had the largest defects. */
 function* findStiffness(
   suspect: Suspect,
   rows: readonly number[],
@@ -131,8 +84,8 @@ function* findSwelling(suspect: Suspect, scales: Float64Array): Steps<Verdict | 
   return undefined;
 }
 
-/** Undefined unless the run is unstable, or has stepped over a blow-up. */
-export function* audit(suspect: Suspect): Steps<Verdict | undefined> {
+/** Undefined unless this explicit run is unstable, or has stepped over a blow-up. */
+export function* auditExplicit(suspect: Suspect): Steps<Verdict | undefined> {
   const { trace } = suspect;
   const { peaks, failure, stats } = trace;
   const motions = yield* motionsOf(trace, stats.steps);
@@ -155,4 +108,15 @@ export function* audit(suspect: Suspect): Steps<Verdict | undefined> {
       ? yield* findStiffness(suspect, stiff.slice(0, 8), scales)
       : undefined;
   return verdict ?? (failure || swells ? yield* findSwelling(suspect, scales) : undefined);
+}
+
+/** For an implicit scheme that is unstable at long steps, as the trapezoid rule is above order 1. */
+export function* auditImplicit(suspect: Suspect): Steps<Verdict | undefined> {
+  const { trace } = suspect;
+  const motions = yield* motionsOf(trace, trace.stats.steps);
+  const scales = scalesOf(motions);
+  const rings = motions.some(
+    ({ earlyBends, lateBends }, i) => lateBends > Math.max(earlyBends, scales[i]),
+  );
+  return rings ? yield* findStiffness(suspect, [trace.stats.steps], scales) : undefined;
 }

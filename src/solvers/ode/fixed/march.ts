@@ -27,7 +27,7 @@ export function meshFor({ span, grading }: Ode, steps: number, kernels: Kernels)
 export class Discretisation {
   readonly forms: readonly Form[];
   readonly predictors: readonly Form[];
-  /** The scheme's `stiffGain` for each equation. */
+  /** An explicit scheme's `stiffGain` for each equation. */
   readonly stiffGains: readonly number[];
 
   constructor(
@@ -35,10 +35,11 @@ export class Discretisation {
     readonly mesh: Mesh,
   ) {
     const { equations } = ode;
-    const { form, predictor, stiffGain } = SCHEMES[ode.scheme];
+    const { form, predictor, stability, stiffGain } = SCHEMES[ode.scheme];
     this.forms = equations.map((equation) => form(equation, mesh));
     this.predictors = predictor ? equations.map((equation) => predictor(equation, mesh)) : [];
-    this.stiffGains = stiffGain ? equations.map(({ alpha }) => stiffGain(alpha)) : [];
+    this.stiffGains =
+      stiffGain && stability === 'explicit' ? equations.map(({ alpha }) => stiffGain(alpha)) : [];
   }
 }
 
@@ -67,10 +68,10 @@ class Run {
   constructor(
     private readonly problem: Discretisation,
     params: Params,
+    last: number,
   ) {
     const {
       ode: { model, equations, span, scheme },
-      mesh,
       forms,
       predictors,
     } = problem;
@@ -83,8 +84,8 @@ class Run {
     this.f = new Float64Array(equations.length);
     this.defects = new Defects(equations.length);
     this.gains = new Float64Array(equations.length);
-    this.times = allocate(mesh.steps + 1).fill(span.start, 0, 1);
-    this.values = allocate((mesh.steps + 1) * equations.length);
+    this.times = allocate(last + 1).fill(span.start, 0, 1);
+    this.values = allocate((last + 1) * equations.length);
     this.values.set(this.y);
     this.newton =
       SCHEMES[scheme].stability !== 'explicit'
@@ -199,7 +200,7 @@ export function* march(
   onProgress?: Progress,
   last: number = problem.mesh.steps,
 ): Steps<Trace> {
-  const run = new Run(problem, params);
+  const run = new Run(problem, params, last);
   const { steps } = problem.mesh;
   const stride = Math.ceil(STEPS_AT_ONCE / problem.forms.length);
   while (run.n < last && !run.stopped) {

@@ -17,10 +17,12 @@ export interface FixedScheme {
   /** Of an explicit scheme whose form has a weight for f at the new time: gives the y to take it at. */
   readonly predictor?: FormOf;
   /**
-   * Of an explicit scheme: g, where it is unstable for D^α y = −λ·y once g·λ·h^α > 1. Up to order 1 that
-   * is the very border. Above, an oscillation can swell at shorter steps too.
+   * g, where the scheme is unstable for D^α y = −λ·y once g·λ·h^α > 1. Up to order 1 that is the very
+   * border. Above, an explicit scheme can swell an oscillation at shorter steps too.
    */
   readonly stiffGain?: (alpha: number) => number;
+  /** Of an implicit scheme that overshoots a stiff mode in its first step: g, where it does once g·λ·h^α > 1. */
+  readonly overshootGain?: (alpha: number) => number;
   /** Set if f at the first time has no weight, and may be infinite. */
   readonly skipsFirst?: true;
   /** Set if the native kernel `explicitOde` is this scheme. These are the rules of its weights. */

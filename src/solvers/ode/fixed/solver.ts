@@ -8,11 +8,13 @@ import { odeError, solutionOf } from '../outcome';
 import type { Ode } from '../problem';
 import { SCHEMES } from '../schemes/catalogue';
 import type { OdeSolution } from '../types';
-import { audit, type Suspect } from './audit';
-import { instability, runaway } from './instability';
+import { auditExplicit, auditImplicit } from './audit';
+import { refusal } from './instability';
 import { kernelRunner } from './kernel-run';
 import { Discretisation, march, meshFor } from './march';
 import type { Mesh } from './memory';
+import { findOvershoot } from './overshoot';
+import type { Suspect, Verdict } from './suspect';
 import { withRisingTimes } from './times';
 import type { Runner, Trace } from './trace';
 
@@ -30,29 +32,36 @@ function solutionUpTo(last: number, trace: Trace, mesh: Mesh): OdeSolution {
   return withRisingTimes(solution, (n) => mesh.elapsed(n));
 }
 
-function suspectOf(
+/** Undefined unless the run has left the solution. */
+function* judge(
   trace: Trace,
   ode: Ode,
   params: Params,
   mesh: Mesh,
   kernels: Kernels,
-): Suspect | undefined {
-  const { stiffGain } = SCHEMES[ode.scheme];
-  if (!stiffGain || trace.failure?.cause === 'start') return undefined;
-  return {
+): Steps<Verdict | undefined> {
+  if (trace.failure?.cause === 'start') return undefined;
+  const { stability, stiffGain, overshootGain } = SCHEMES[ode.scheme];
+  const suspect = (gain: (alpha: number) => number): Suspect => ({
     trace,
     rhs: () => ode.model.rhs(params),
     gains: (n) =>
       Float64Array.from(
         ode.equations,
-        ({ alpha }) => stiffGain(alpha) * stepFactor(mesh.width(n), alpha),
+        ({ alpha }) => gain(alpha) * stepFactor(mesh.width(n), alpha),
       ),
-    twin(scheme, last): Steps<Trace> {
+    twin(scheme, last, parts = 1): Steps<Trace> {
       const twin = { ...ode, scheme, model: { ...ode.model, events: [] } };
-      const problem = new Discretisation(twin, meshFor(ode, mesh.steps, kernels));
-      return march(problem, params, undefined, last);
+      const problem = new Discretisation(twin, meshFor(ode, parts * mesh.steps, kernels));
+      return march(problem, params, undefined, parts * last);
     },
-  };
+  });
+  if (stiffGain && stability === 'explicit') return yield* auditExplicit(suspect(stiffGain));
+  if (stiffGain && ode.equations.some(({ alpha }) => stiffGain(alpha) > 0)) {
+    const verdict = yield* auditImplicit(suspect(stiffGain));
+    if (verdict) return verdict;
+  }
+  return overshootGain && (yield* findOvershoot(suspect(overshootGain)));
 }
 
 /** A solver for this many steps, for any number of runs in turn. */
@@ -68,13 +77,11 @@ export function* solverFor(ode: Ode, steps: number): Steps<Solver> {
   return function* (params, onProgress): Steps<OdeSolution> {
     const trace = yield* run(params, onProgress);
     const { failure, stats, times } = trace;
-    const suspect = suspectOf(trace, ode, params, mesh, kernels);
-    const verdict = suspect && (yield* audit(suspect));
+    const verdict = yield* judge(trace, ode, params, mesh, kernels);
     if (verdict) {
       const { cause, row } = verdict;
       const time = failure && row > stats.steps ? failure.time : times[row];
-      const before = solutionUpTo(row - 1, trace, mesh);
-      throw cause === 'unstable' ? instability(ode.scheme, time, before) : runaway(time, before);
+      throw refusal(cause, ode.scheme, time, solutionUpTo(row - 1, trace, mesh));
     }
     const solution = solutionUpTo(stats.steps, trace, mesh);
     if (failure) throw odeError(failure.cause, failure.time, solution);

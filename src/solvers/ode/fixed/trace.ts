@@ -5,7 +5,7 @@ import type { OdeSolution } from '../types';
 
 /** What a run leaves, whether or not it reached the end. */
 export interface Trace {
-  /** Both have room for the whole mesh. The row of a step with an event is that at the step's end. */
+  /** Both have room for all the rows that were asked for. The row of a step with an event is that at the step's end. */
   readonly times: Float64Array;
   readonly values: Float64Array;
   /** `steps` is the last row that is written. */
@@ -66,4 +66,18 @@ export function* motionsOf({ times, values }: Trace, last: number): Steps<Motion
   };
   yield* inPieces(last, scan, Math.ceil(2 ** 15 / count));
   return motions;
+}
+
+/** A range below this share of the largest value in the run is taken for rounding noise. */
+export const NOISE = 1e-10;
+
+/** The ranges, by which differences are judged. */
+export function scalesOf(motions: readonly Motion[]): Float64Array {
+  const floor = NOISE * Math.max(...motions.map(({ size }) => size)) || Number.MIN_VALUE;
+  return Float64Array.from(motions, ({ range }) => Math.max(range, floor));
+}
+
+export function rowOf({ times, values }: Trace, n: number): Float64Array {
+  const count = values.length / times.length;
+  return values.subarray(n * count, (n + 1) * count);
 }

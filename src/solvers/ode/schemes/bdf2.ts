@@ -1,4 +1,5 @@
 import { bdf, convolutionQuadrature } from '../../../history/schemes/convolution-quadrature';
+import { reciprocalGamma } from '../../../special/reciprocal-gamma';
 import { integralForm } from '../fixed/forms';
 import { closedRule } from '../fixed/product-rules';
 import type { FixedScheme } from '../fixed/scheme';
@@ -15,4 +16,6 @@ export const bdf2: FixedScheme = {
   stability: 'L-stable',
   meshes: ['even'],
   form: integralForm(lubich),
+  // The weight of f at the first time, in the first step.
+  overshootGain: (alpha) => reciprocalGamma(alpha + 1) - (2 / 3) ** alpha,
 };
