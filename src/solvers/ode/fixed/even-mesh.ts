@@ -1,3 +1,4 @@
+import { DIRECT_TERMS_UP_TO, DirectSum, directWeights } from '../../../history/online/direct-sum';
 import { onlinePlan } from '../../../history/online/weights';
 import type { LagFunction } from '../../../history/scheme';
 import { stepFactor } from '../../../history/step-factor';
@@ -10,17 +11,25 @@ import type { ProductRule } from './product-rules';
 class Quadrature {
   readonly latest: number;
   private readonly ofFirst: LagFunction | undefined;
+  private table: number[] | undefined;
   private n = 0;
   private first = 0;
 
   constructor(
     readonly rule: ProductRule,
-    order: number,
+    private readonly order: number,
     readonly scale: number,
   ) {
     const weights = rule.closed?.(order);
     this.latest = scale * (weights?.weight(0) ?? 0);
     this.ofFirst = weights?.ofFirst;
+  }
+
+  newSum(steps: number, kernels: Kernels): OnlineSum | DirectSum {
+    const { rule, order } = this;
+    if (steps > DIRECT_TERMS_UP_TO)
+      return new OnlineSum(onlinePlan(rule.history, order, steps), kernels);
+    return new DirectSum((this.table ??= directWeights(rule.history(order).weight, steps)));
   }
 
   firstWeight(n: number): number {
@@ -38,7 +47,7 @@ class EvenMemory implements Memory {
 
   constructor(
     private readonly quadrature: Quadrature,
-    private readonly sum: OnlineSum,
+    private readonly sum: OnlineSum | DirectSum,
   ) {
     this.weight = quadrature.latest;
   }
@@ -71,8 +80,7 @@ export function evenMesh(span: number, steps: number, kernels: Kernels): Mesh {
       const quadrature =
         byOrder.get(order) ?? new Quadrature(rule, order, stepFactor(span / steps, order));
       quadratures.set(rule, byOrder.set(order, quadrature));
-      const plan = onlinePlan(rule.history, order, steps);
-      return new EvenMemory(quadrature, new OnlineSum(plan, kernels));
+      return new EvenMemory(quadrature, quadrature.newSum(steps, kernels));
     },
   };
 }
