@@ -19,6 +19,12 @@ const EXCESS = 3;
 /** f is taken for superlinear if y has made its Jacobian this many times larger. */
 const STEEPENING = 2;
 
+/** The end of a decay is judged by its own size, down to this share of the range. */
+const TAIL = 0.01;
+
+/** Of the rows with the largest defect of an equation, so many are looked into. */
+const MAX_STIFF_ROWS = 8;
+
 /** With more equations a twin costs far more than the run, which must then be stiff at its own values. */
 const CHEAP_TWIN_UP_TO = 64;
 
@@ -51,6 +57,29 @@ function* findStiffness(
     yield;
   }
   return undefined;
+}
+
+function tailScale(value: number, scale: number): number {
+  return Math.min(scale, Math.max(Math.abs(value), TAIL * scale));
+}
+
+/** An instability that sets in late, as on a graded mesh, and is small beside the range but not beside the last values. */
+function* findSpoiltTail(suspect: Suspect, scales: Float64Array): Steps<Verdict | undefined> {
+  const { trace, rhs, gains } = suspect;
+  const last = trace.stats.steps;
+  if (dominantEigenvalue(rhs(), trace.times[last], rowOf(trace, last), gains(last), scales) >= -1)
+    return undefined;
+  const twin = yield* suspect.twin('implicit-rectangle', last);
+  if (twin.failure) return undefined;
+  const isOff = (n: number): boolean => {
+    const own = rowOf(trace, n);
+    return rowOf(twin, n).some(
+      (value, i) => Math.abs(own[i] - value) > VISIBLE * tailScale(value, scales[i]),
+    );
+  };
+  let row = last + 1;
+  while (isOff(row - 1)) if (--row % 4096 === 0) yield;
+  return row <= last ? { cause: 'unstable', row } : undefined;
 }
 
 /** Whether the run ends in growth that is too fast for its steps, and that feeds itself. */
@@ -94,20 +123,23 @@ export function* auditExplicit(suspect: Suspect): Steps<Verdict | undefined> {
   for (const { size } of motions) largest = Math.max(largest, size);
   const stiff: number[] = [];
   let swells = false;
+  let stiffTail = false;
   for (let i = 0; i < count; i++) {
     const { range, earlyBends, lateBends } = motions[i];
     const scale = Math.max(range, NOISE * largest);
     if (peaks[i] > VISIBLE * scale) stiff.push(peaks[count + i]);
+    stiffTail ||= peaks[i] > VISIBLE * tailScale(trace.values[stats.steps * count + i], scale);
     swells ||= lateBends > SWELLING * earlyBends && lateBends > COARSE * scale;
   }
-  if (!failure && stiff.length === 0 && !swells) return undefined;
+  if (!failure && !stiffTail && !swells) return undefined;
 
   const scales = scalesOf(motions);
-  const verdict =
-    failure || stiff.length > 0
-      ? yield* findStiffness(suspect, stiff.slice(0, 8), scales)
-      : undefined;
-  return verdict ?? (failure || swells ? yield* findSwelling(suspect, scales) : undefined);
+  let verdict: Verdict | undefined;
+  if (failure || stiff.length > 0)
+    verdict = yield* findStiffness(suspect, stiff.slice(0, MAX_STIFF_ROWS), scales);
+  if (!failure && stiffTail) verdict ??= yield* findSpoiltTail(suspect, scales);
+  if (failure || swells) verdict ??= yield* findSwelling(suspect, scales);
+  return verdict;
 }
 
 /** For an implicit scheme that is unstable at long steps, as the trapezoid rule is above order 1. */
