@@ -144,6 +144,15 @@ describe.each(['js', 'native'])('on %s', (backend) => {
     });
   });
 
+  test('a function may throw at states that the run does not reach', () => {
+    const rhs = (_, [y]) => {
+      if (y > 1) throw new Error('A share is at most 1.');
+      return -12 * y;
+    };
+    const solution = solve({ ...UNIT, scheme: 'pece', alpha: 0.5, rhs });
+    expect(Math.abs(last(solution) - mittagLeffler(-12, 0.5))).toBeLessThan(0.002);
+  });
+
   test('lower terms can make the rectangle rule unstable', () => {
     const terms = [{ order: 0, coefficient: 20 }];
     expectUnstable({ ...UNIT, scheme: 'explicit-rectangle', alpha: 0.5, rhs: 0, terms });
@@ -179,6 +188,24 @@ describe.each(['js', 'native'])('on %s', (backend) => {
       const well = { ...UNIT, alpha: 1, scheme: 'implicit-rectangle', rhs: '-1e4*sin(y)', y0: 1.5 };
       expect(Math.abs(last(solve(well)))).toBeLessThan(1e-12);
     });
+
+    test.each(['implicit-rectangle', 'trapezoid'])(
+      'does not let %s leap over a fast phase',
+      (scheme) => {
+        // Van der Pol's oscillator leaves its slow branch at t = (3/2 − ln 2)·μ.
+        const rhs = ['y2', '1000*(1 - y1^2)*y2 - y1'];
+        const error = outcome({
+          alpha: 1,
+          rhs,
+          y0: [2, 0],
+          tSpan: [0, 1000],
+          steps: 10000,
+          scheme,
+        });
+        expect(error).toEqual(failure('NO_CONVERGENCE', 'more steps'));
+        expectClose(error.time, 1000 * (1.5 - Math.LN2), 0.002);
+      },
+    );
 
     test("solves Robertson's problem", () => {
       const problem = { ...ROBERTSON, scheme: 'implicit-rectangle', steps: 2000 };

@@ -53,7 +53,8 @@ class DirectWeights {
     }
   }
 
-  // By lag: of the cell that starts there, of a whole hat function, and of the half that ends there.
+  // By lag: of the cell that starts there, of a whole hat function, and of the half that ends
+  // there.
   [[nodiscard]] const double* rectangle() const { return values_.data(); }
   [[nodiscard]] const double* hat() const { return rectangle() + length_; }
   [[nodiscard]] const double* halfHat() const { return hat() + length_; }

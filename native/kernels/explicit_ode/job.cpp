@@ -231,11 +231,13 @@ ExplicitOdePlan::ExplicitOdePlan(std::span<const double> packed) {
   std::vector<std::span<const double>> tables(reader.integer(4096, "table count"));
   for (auto& table : tables) table = reader.table();
   equations.resize(reader.integer(1024, "equation count"));
-  checkField(steps > 0 && (!tables.empty() || steps <= kMaxDirectSteps) && !equations.empty(), "size");
+  checkField(steps > 0 && (!tables.empty() || steps <= kMaxDirectSteps) && !equations.empty(),
+             "size");
   const auto nextTable = [&] { return tables[reader.integer(tables.size() - 1, "table index")]; };
   for (Equation& equation : equations) {
     equation = {reader.table(), reader.number(), reader.number(), reader.number(), 0, {}};
-    checkField(!equation.initial.empty() && equation.alpha > 0 && equation.alpha <= kMaxDirectOrder, "equation");
+    checkField(!equation.initial.empty() && equation.alpha > 0 && equation.alpha <= kMaxDirectOrder,
+               "equation");
     if (tables.empty()) continue;
     equation.latest = reader.number();
     weights.emplace_back(nextTable());
@@ -243,8 +245,7 @@ ExplicitOdePlan::ExplicitOdePlan(std::span<const double> packed) {
       weights.emplace_back(nextTable());
       equation.first = nextTable();
     }
-    checkField(!corrected || equation.first.size() > steps,
-               "equation");
+    checkField(!corrected || equation.first.size() > steps, "equation");
   }
   for (const HistoryPlan& plan : weights)
     checkField(!plan.single && plan.levels >= 5 && plan.capacity >= steps + 2 * kLeafSize,
@@ -254,7 +255,8 @@ ExplicitOdePlan::ExplicitOdePlan(std::span<const double> packed) {
 
 void ExplicitOdeJob::check() const {
   const std::size_t count = plan.equations.size();
-  std::size_t stateLength = headLength(count) + (plan.weights.empty() ? count * (plan.steps + 1) : 0);
+  std::size_t stateLength =
+      headLength(count) + (plan.weights.empty() ? count * (plan.steps + 1) : 0);
   for (const HistoryPlan& weights : plan.weights) stateLength += OnlineSum::doubles(weights);
   require(program.inputs == 1 + count + parameters.size() && program.outputs.size() == count,
           "program does not fit the plan");

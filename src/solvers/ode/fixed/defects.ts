@@ -15,7 +15,7 @@ export class Defects {
     this.f = new Float64Array(count);
   }
 
-  /** Takes the point whose slope stands for the newest cell. */
+  /** Takes the point u whose slope stands for the newest cell. */
   use(y: Float64Array, f: Float64Array): void {
     for (let i = 0; i < y.length; i++) {
       this.y[i] = y[i];

@@ -12,7 +12,7 @@ const MESSAGES: Record<Verdict['cause'], (scheme: string, time: number) => strin
     `The solution grows too fast for the steps at t = ${time}, and may blow up there. ` +
     `If not, take more steps, ${ADAPTIVE}.`,
   overshoot: (scheme, time) =>
-    `The scheme "${scheme}" overshoots a fast mode at t = ${time}, and does not find back to the solution. ` +
+    `The scheme "${scheme}" overshoots a fast mode at t = ${time}, and does not return to the solution. ` +
     `Take more steps, the scheme "implicit-rectangle", ${ADAPTIVE}.`,
 };
 

@@ -147,9 +147,24 @@ export class Newton {
       f.set(movedSlopes);
       if (theta === 1 && size <= SLACK) return this.iterate(t, y, f, jacobian, Infinity);
       matrix.linearise(t, y, f, jacobian);
+      if (!matrix.factorise(this.shareOfStep(y, f))) return false;
       theta = Math.min(1, theta * (error <= allowed / 4 ? 8 : 2));
     }
     return false;
+  }
+
+  /**
+   * The θ for which y about solves y − guess = θ·(known + weight·f − guess): the share of the step that
+   * leads there. If I − θ·W·J has turned singular, the solution folds back before the step's end. A root
+   * beyond the fold is a leap, as over the fast phase of a relaxation oscillation, and is far off.
+   */
+  private shareOfStep(y: Float64Array, f: Float64Array): number {
+    const { sides, correction, guess } = this;
+    for (let i = 0; i < y.length; i++) correction[i] = y[i] - guess[i];
+    const gone = this.sizeOf(y);
+    for (let i = 0; i < y.length; i++)
+      correction[i] = sides[i].known + sides[i].weight * f[i] - y[i];
+    return gone / (gone + this.sizeOf(y)) || 0;
   }
 
   /** The correction, relative to each component, or to the largest where one is next to nothing. */

@@ -1,20 +1,15 @@
 import { selectCpuKernels } from '../../../backends/select';
 import type { Steps } from '../../../core/steps';
-import { stepFactor } from '../../../history/step-factor';
-import type { Kernels } from '../../../kernels/kernels';
 import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import { odeError, solutionOf } from '../outcome';
 import type { Ode } from '../problem';
-import { SCHEMES } from '../schemes/catalogue';
 import type { OdeSolution } from '../types';
-import { auditExplicit, auditImplicit } from './audit';
 import { refusal } from './instability';
+import { judge } from './judge';
 import { kernelRunner } from './kernel-run';
 import { Discretisation, march, meshFor } from './march';
 import type { Mesh } from './memory';
-import { findOvershoot } from './overshoot';
-import type { Suspect, Verdict } from './suspect';
 import { withRisingTimes } from './times';
 import type { Runner, Trace } from './trace';
 
@@ -30,38 +25,6 @@ function solutionUpTo(last: number, trace: Trace, mesh: Mesh): OdeSolution {
     solution.event = { index: event.index, t: event.t };
   }
   return withRisingTimes(solution, (n) => mesh.elapsed(n));
-}
-
-/** Undefined unless the run has left the solution. */
-function* judge(
-  trace: Trace,
-  ode: Ode,
-  params: Params,
-  mesh: Mesh,
-  kernels: Kernels,
-): Steps<Verdict | undefined> {
-  if (trace.failure?.cause === 'start') return undefined;
-  const { stability, stiffGain, overshootGain } = SCHEMES[ode.scheme];
-  const suspect = (gain: (alpha: number) => number): Suspect => ({
-    trace,
-    rhs: () => ode.model.rhs(params),
-    gains: (n) =>
-      Float64Array.from(
-        ode.equations,
-        ({ alpha }) => gain(alpha) * stepFactor(mesh.width(n), alpha),
-      ),
-    twin(scheme, last, parts = 1): Steps<Trace> {
-      const twin = { ...ode, scheme, model: { ...ode.model, events: [] } };
-      const problem = new Discretisation(twin, meshFor(ode, parts * mesh.steps, kernels));
-      return march(problem, params, undefined, parts * last);
-    },
-  });
-  if (stiffGain && stability === 'explicit') return yield* auditExplicit(suspect(stiffGain));
-  if (stiffGain && ode.equations.some(({ alpha }) => stiffGain(alpha) > 0)) {
-    const verdict = yield* auditImplicit(suspect(stiffGain));
-    if (verdict) return verdict;
-  }
-  return overshootGain && (yield* findOvershoot(suspect(overshootGain)));
 }
 
 /** A solver for this many steps, for any number of runs in turn. */
