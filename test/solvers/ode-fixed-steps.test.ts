@@ -153,6 +153,17 @@ describe.each(['js', 'native'])('on %s', (backend) => {
     expect(Math.abs(last(solution) - mittagLeffler(-12, 0.5))).toBeLessThan(0.002);
   });
 
+  test('pece is refused where only its predicted values are stiff', () => {
+    expectUnstable({
+      ...UNIT,
+      scheme: 'pece',
+      alpha: 0.785,
+      rhs: '22*y*(1 - y)',
+      y0: 0.44,
+      steps: 30,
+    });
+  });
+
   test('lower terms can make the rectangle rule unstable', () => {
     const terms = [{ order: 0, coefficient: 20 }];
     expectUnstable({ ...UNIT, scheme: 'explicit-rectangle', alpha: 0.5, rhs: 0, terms });

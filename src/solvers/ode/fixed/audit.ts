@@ -48,15 +48,18 @@ function* findStiffness(
   const scales = scalesOf(yield* motionsOf(twin, twin.stats.steps));
   const row = yield* departure(trace, twin, scales);
   if (row > last) return undefined;
-  const candidates = new Set([row - 1, ...rows, last]);
+  const candidates = new Set([row - 1, ...rows, Math.max(0, last - 2), last]);
   for (let n = row; n < last; n += 1 + ((n - row) >> 1)) candidates.add(n);
   for (const n of candidates) {
-    // Where the twin has failed, the solution itself may be running off.
-    if (n > twin.stats.steps + 1) continue;
     if (isStiff(twin, n, scales) || isStiff(trace, n, scales)) return { cause: 'unstable', row };
     yield;
   }
-  return undefined;
+  // A nonlinear f can be stiff at the predicted values alone, and hold the run at a false state.
+  if (trace.failure || twin.failure) return undefined;
+  const [own, twins] = [rowOf(trace, last), rowOf(twin, last)];
+  const astray = (i: number): boolean =>
+    trace.peaks[i] > VISIBLE * ownScales[i] && Math.abs(own[i] - twins[i]) > scales[i];
+  return scales.some((_, i) => astray(i)) ? { cause: 'unstable', row } : undefined;
 }
 
 function tailScale(value: number, scale: number): number {
