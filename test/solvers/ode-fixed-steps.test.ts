@@ -164,6 +164,17 @@ describe.each(['js', 'native'])('on %s', (backend) => {
     });
   });
 
+  test('pece is refused where it wanders between bounds', () => {
+    expectUnstable({
+      ...UNIT,
+      scheme: 'pece',
+      alpha: 0.84,
+      rhs: '60*y*(1 - y)',
+      y0: 0.4,
+      steps: 90,
+    });
+  });
+
   test('lower terms can make the rectangle rule unstable', () => {
     const terms = [{ order: 0, coefficient: 20 }];
     expectUnstable({ ...UNIT, scheme: 'explicit-rectangle', alpha: 0.5, rhs: 0, terms });

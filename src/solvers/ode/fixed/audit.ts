@@ -25,8 +25,24 @@ const TAIL = 0.01;
 /** Of the rows with the largest defect of an equation, so many are looked into. */
 const MAX_STIFF_ROWS = 8;
 
+/** Where only predicted values are stiff, the run's second half must be off by this share of the range. */
+const ASTRAY = 0.5;
+
 /** With more equations a twin costs far more than the run, which must then be stiff at its own values. */
 const CHEAP_TWIN_UP_TO = 64;
+
+/** Whether f is stiff as far from the run as its largest defect, where a predicted value has been. */
+function isStiffOffTheRun({ trace, rhs, gains }: Suspect, scales: Float64Array): boolean {
+  const shares = scales.map((scale, i) => trace.peaks[i] / scale);
+  const i = shares.indexOf(Math.max(...shares));
+  const [defect, n] = [trace.peaks[i], trace.peaks[scales.length + i]];
+  if (!(defect > 0)) return false;
+  return [defect, -defect].some((shift) => {
+    const y = rowOf(trace, n).slice();
+    y[i] += shift;
+    return dominantEigenvalue(rhs(), trace.times[n], y, gains(n), scales) < -1;
+  });
+}
 
 /** A decaying mode that is too fast for the steps is harmless while the run keeps to its twin. `rows` had the largest defects. */
 function* findStiffness(
@@ -54,12 +70,9 @@ function* findStiffness(
     if (isStiff(twin, n, scales) || isStiff(trace, n, scales)) return { cause: 'unstable', row };
     yield;
   }
-  // A nonlinear f can be stiff at the predicted values alone, and hold the run at a false state.
-  if (trace.failure || twin.failure) return undefined;
-  const [own, twins] = [rowOf(trace, last), rowOf(twin, last)];
-  const astray = (i: number): boolean =>
-    trace.peaks[i] > VISIBLE * ownScales[i] && Math.abs(own[i] - twins[i]) > scales[i];
-  return scales.some((_, i) => astray(i)) ? { cause: 'unstable', row } : undefined;
+  if (trace.failure || !isStiffOffTheRun(suspect, ownScales)) return undefined;
+  const astray = yield* departure(trace, twin, scales, ASTRAY, last >> 1);
+  return astray <= twin.stats.steps ? { cause: 'unstable', row } : undefined;
 }
 
 function tailScale(value: number, scale: number): number {

@@ -25,12 +25,18 @@ export interface Verdict {
 /** A defect, or a distance from the twin, counts from this share of a component's range. */
 export const VISIBLE = 0.05;
 
-/** The first row that is visibly off the twin's, or that one of the two lacks. */
-export function* departure(trace: Trace, twin: Trace, scales: Float64Array): Steps<number> {
+/** The first row from `from` on that is off the twin's by this share of the scales, or that one of the two lacks. */
+export function* departure(
+  trace: Trace,
+  twin: Trace,
+  scales: Float64Array,
+  share: number = VISIBLE,
+  from: number = 1,
+): Steps<number> {
   const last = Math.min(trace.stats.steps, twin.stats.steps);
   const count = scales.length;
-  for (let at = count; at < (last + 1) * count; at++) {
-    if (Math.abs(trace.values[at] - twin.values[at]) > VISIBLE * scales[at % count])
+  for (let at = from * count; at < (last + 1) * count; at++) {
+    if (Math.abs(trace.values[at] - twin.values[at]) > share * scales[at % count])
       return Math.floor(at / count);
     if (at % 2 ** 15 === 0) yield;
   }
