@@ -139,6 +139,28 @@ describe('simulate', () => {
     expectClose(lastColumn(stdout).at(-1), mittagLeffler(-2, 0.5), 1e-5);
   });
 
+  test('a stiff ODE with no word on the mesh is right on 1,001 rows', () => {
+    const column = lastColumn(hpfracc('simulate -a 0.5 --rhs -u --define u=200*y -i 1').stdout);
+    expect(column).toHaveLength(1001);
+    expectClose(column.at(-1), mittagLeffler(-200, 0.5), 1e-8);
+  });
+
+  test('an ODE at chosen times', () => {
+    const { t, y } = JSON.parse(
+      hpfracc(
+        'simulate -a 0.5 --rhs -y -i 1 --to 9 --times 1,4 --breakpoints 2 --max-step 1 --json',
+      ).stdout,
+    );
+    expect(t).toEqual([1, 4]);
+    expectClose(y[1], mittagLeffler(-2, 0.5), 1e-8);
+  });
+
+  test('an ODE that collocation cannot solve gets fixed steps, and a note', () => {
+    const { stdout, stderr } = hpfracc('simulate -a 1 --rhs -sign(y) -i 0.5');
+    expect(stderr).toMatch(/1000 fixed steps/);
+    expectClose(lastColumn(stdout)[250], 0.25, 1e-12);
+  });
+
   test('a system, with a plot', () => {
     const { stdout } = hpfracc(
       'simulate -a 2,1 --rhs -y1 --rhs y1 -i 0,0 --slope 1,0 --to 2 --json --plot',

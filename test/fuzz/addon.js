@@ -53,6 +53,20 @@ function work() {
   for (const gamma of [1, 1.5]) h.mittagLeffler({ re: wave(35), im: 2 }, 1.3, 0.8, { gamma });
   const problem = { alpha: [0.8, 0.9], tSpan: [0, 1], steps: 99, params: { a: 1 } };
   h.solveFractionalOde({ ...problem, rhs: ['-a y2', 'sin(y1)'], y0: [1, 0] });
+  const adaptive = { tSpan: [0, 1], tolerance: 1e-3, maxSteps: 256, times: [0.3, 1] };
+  h.solveFractionalOde({
+    ...adaptive,
+    alpha: [2.3, 0.9],
+    terms: [{ order: 0.4, coefficient: 2 }],
+    rhs: ['-a y2 + (t > 0.5)', '-90 sin(y2) + y1'],
+    y0: [1, 0],
+    initialDerivatives: [0, 1],
+    events: ['y1 - 1.01'],
+    params: [{ a: 1 }, { a: 2 }],
+  });
+  const ring = Array.from({ length: 14 }, (_, i) => `40 (y${((i + 1) % 14) + 1} - y${i + 1})`);
+  for (const rhs of [ring, (_, y) => y.map((value) => -40 * value)])
+    h.solveFractionalOde({ ...adaptive, alpha: 0.9, rhs, y0: wave(14) });
   for (const noise of [undefined, { type: 'levy', stability: 1.9 }])
     h.solveFractionalSde({
       ...problem,

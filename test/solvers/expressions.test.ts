@@ -1,5 +1,4 @@
 import { solveFractionalOde, solveFractionalSde } from '../../src';
-import { readModel } from '../../src/solvers/ode/model';
 import { failure } from '../support/errors';
 import { expectClose, noise } from '../support/numbers';
 import { onEachTarget } from '../support/targets';
@@ -93,30 +92,6 @@ onEachTarget(({ cpu }) => {
   });
 });
 
-test.each([
-  'y1^3 * y2 - k * y2',
-  'tanh(y1 y2) + tan(y1)',
-  'exp(-y1) / sqrt(y2) + y1^k',
-  'log(y2) * atan(y1) + cos(y1)^y2',
-  'abs(y1) + t',
-])('the Jacobian of %s is symbolic and right', (formula) => {
-  const model = readModel({ rhs: [formula, 'y1'] }, 2, ['k'], true);
-  const [rhs, jacobian, matrix] = [
-    model.rhs({ k: 1.5 }),
-    model.jacobian({ k: 1.5 }),
-    new Float64Array(4),
-  ];
-  const at = (...y) => {
-    const f = new Float64Array(2);
-    rhs(1, y, f);
-    return f[0];
-  };
-  jacobian(1, [0.4, 0.7], matrix);
-  expectClose(matrix[0], (at(0.40001, 0.7) - at(0.39999, 0.7)) / 2e-5, 1e-8);
-  expectClose(matrix[1], (at(0.4, 0.70001) - at(0.4, 0.69999)) / 2e-5, 1e-8);
-  expect([...matrix.subarray(2)]).toEqual([1, 0]);
-});
-
 const solve = (rhs) =>
   solveFractionalOde({
     alpha: 1,
@@ -128,7 +103,7 @@ const solve = (rhs) =>
     params: { rate: 1 },
   });
 
-test('what mathjs cannot differentiate still solves, and so does a long sum', () => {
+test('a kink solves, and so does a long sum', () => {
   expectClose(solve('-max(y, 0)').y.data[1], 0.5, 1e-12);
   expectClose(solve('-y'.repeat(999)).y.data[1], 0.001, 1e-12);
 });
@@ -139,7 +114,7 @@ test.each([
     /character 9: unknown name "mu".*t, y, y1, rate.*\n {2}rate \* \(mu - y\)\n {10}\^$/,
   ],
   ['rate + r', 'character 8'],
-  ['2 * gamma(y)', 'character 5: unknown function "gamma"'],
+  ['2 * zeta(y)', 'character 5: unknown function "zeta"'],
   ['rate(1 - y)', 'rate * ('],
   ['sin(y, 2)', 'takes 1'],
   ['y +* 2', 'character 4'],

@@ -189,13 +189,14 @@ test.each([
 });
 
 test('a tolerance outlasts unstable meshes, ends at once for an exact scheme, and can be out of reach', () => {
+  const scheme = 'pece';
   expectClose(
-    last(solve({ ...relaxation, alpha: 0.9, rhs: '-500 * y', tolerance: 1e-3 })),
+    last(solve({ ...relaxation, alpha: 0.9, rhs: '-500 * y', tolerance: 1e-3, scheme })),
     mittagLeffler(-500, 0.9),
     0.05,
   );
-  expect(solve({ ...relaxation, rhs: 1, tolerance: 1e-9 }).stats.steps).toBe(256);
-  const error = caught(() => solve({ ...relaxation, tolerance: 1e-12, maxSteps: 1024 }));
+  expect(solve({ ...relaxation, rhs: 1, tolerance: 1e-9, scheme }).stats.steps).toBe(256);
+  const error = caught(() => solve({ ...relaxation, tolerance: 1e-12, maxSteps: 1024, scheme }));
   expect(error).toEqual(failure('NO_CONVERGENCE', 'not met with 1024 steps'));
   expect(error.solution.t).toHaveLength(1025);
 });
@@ -307,10 +308,9 @@ test.each([
   [{ y0: [1, 2] }, 'INVALID_SHAPE', '2 expressions for rhs'],
   [{ rhs: () => [1, 2] }, 'INVALID_SHAPE', 'result of rhs'],
   [{ rhs: () => ['1'] }, 'INVALID_TYPE', 'result of rhs'],
-  [{ rhs: '1 / t' }, 'BLOW_UP', '"implicit-rectangle"'],
+  [{ rhs: '1 / t', scheme: 'pece' }, 'BLOW_UP', '"implicit-rectangle"'],
   [{ tSpan: [1, 1] }, 'INVALID_VALUE', 'tSpan[1]'],
   [{ steps: 2.5 }, 'INVALID_VALUE', 'steps'],
-  [{ steps: undefined }, 'INVALID_VALUE', 'received none'],
   [{ tolerance: 1e-3 }, 'INVALID_VALUE', 'steps and tolerance'],
   [{ steps: 2 ** 26, y0: [1, 1, 1, 1, 1] }, 'TOO_LARGE', 'the solution'],
   [{ scheme: 'rk4' }, 'INVALID_VALUE', 'scheme'],

@@ -49,6 +49,7 @@ Tables::Tables(std::span<const double> packed) {
 
 Run::Run(PlanReader& reader, std::size_t levels)
     : tolerance(reader.number(1e-16, 1, "tolerance")),
+      resolution(reader.number(1e-16, 1, "resolution")),
       maxStep(reader.number(kShortestSpan / 1e10, kLongestSpan, "longest step")),
       maxSteps(reader.integer(std::size_t{1} << 26, "step count")),
       keepsSteps(reader.integer(1, "flag") == 1),

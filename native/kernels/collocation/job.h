@@ -77,6 +77,7 @@ struct Run {
   Run(PlanReader& reader, std::size_t levels);
 
   double tolerance;
+  double resolution;
   double maxStep;
   std::size_t maxSteps;
   bool keepsSteps;

@@ -1,13 +1,13 @@
 import { COUPLED_UP_TO } from './job';
 import type { Parts } from './linear';
-import { LEAST_CHANGE, type Newton, RESOLUTION, ROUNDING } from './newton';
+import { LEAST_CHANGE, type Newton, ROUNDING } from './newton';
 import { combine, largest, WIDTH } from './tables';
 
 /** No step is held to less, so that a nonlinear solution stays on its branch. */
 const LOOSEST = 1e-4;
 
 /** Nobody sees the solution nearer than this to a start at 0. Shorter steps need room below it. */
-const FIRST_SIGHT = 2 ** -800;
+export const FIRST_SIGHT = 2 ** -800;
 
 const SAFETY = 0.88;
 
@@ -70,7 +70,7 @@ export class Control {
       size = Math.max(size, largest(y, at));
     }
     this.size = size;
-    // A power of t, or a kink, looks the same at every scale: there RESOLUTION could never be met.
+    // A power of t, or a kink, looks the same at every scale: there the resolution could never be met.
     const resolves = first ? this.peak > 0 && h > 2 ** -40 * clock.length : h > 1e-3 * clock.since;
     let worst = 0;
     this.error = 0;
@@ -85,7 +85,11 @@ export class Control {
       least += 1;
       let allowed = tolerance * least;
       const change = first ? this.peak : left.length <= COUPLED_UP_TO ? changes[i] : mostChange;
-      if (resolves) allowed = Math.min(allowed, Math.max(RESOLUTION * change, LEAST_CHANGE * size));
+      if (resolves)
+        allowed = Math.min(
+          allowed,
+          Math.max(this.parts.run.resolution * change, LEAST_CHANGE * size),
+        );
       worst = Math.max(
         worst,
         tail / (allowed + noise + 1e-300),

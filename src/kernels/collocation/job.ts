@@ -57,6 +57,11 @@ export const [RHS, JACOBIAN, EVENTS] = [0, 1, 2];
 export interface CollocationRun extends Discretised {
   /** Of a step, in units of 1 + |y|. */
   readonly tolerance: number;
+  /**
+   * Whatever the tolerance, a step resolves each change of y to this share of it. A solution in small
+   * units, or one that leaves an unstable rest, would otherwise pass for flat.
+   */
+  readonly resolution: number;
   readonly maxStep: number;
   readonly maxSteps: number;
   /** Whether to give the polynomials of every step. Those of a step with an event are always given. */
@@ -144,6 +149,7 @@ export function packRuns(runs: readonly CollocationRun[]): Float64Array {
   for (const run of runs) {
     parts.push(
       run.tolerance,
+      run.resolution,
       run.maxStep,
       run.maxSteps,
       Number(run.keepsSteps),

@@ -9,12 +9,6 @@ import { combine, largest, WIDTH } from './tables';
 /** The rounding error of a value at a node, and of a coefficient, relative to its terms. */
 export const ROUNDING = 4 * Number.EPSILON;
 
-/**
- * Whatever the tolerance, a step resolves each change of y to this share of it. A solution in small
- * units, or one that leaves an unstable rest, would otherwise pass for flat.
- */
-export const RESOLUTION = 1e-5;
-
 /** Changes below this share of the largest |y| may be rounding errors, and are not resolved. */
 export const LEAST_CHANGE = 3e-14;
 
@@ -184,7 +178,7 @@ export class Newton {
     for (let i = 0; i < left.length; i++) {
       const size = largest(y, i * WIDTH);
       const change = Math.max(
-        RESOLUTION * (this.policy === COUPLED ? weights[i] : mostChange),
+        this.parts.run.resolution * (this.policy === COUPLED ? weights[i] : mostChange),
         LEAST_CHANGE * most,
       );
       weights[i] =

@@ -32,6 +32,9 @@ const WINDOW = 8192;
 /** A width is kept for its matrix, but for no more steps than this: errors that are rounding noise never ask for twice the width. */
 const LONGEST_HOLD = 8;
 
+/** A run that cannot go on from a y of this size is overflowing. */
+const HUGE = 1e150;
+
 /** Stands for the error of a step whose equations were not solved, and shrinks it to about a third. */
 const FAILED_EXCESS = 1e5;
 
@@ -122,7 +125,8 @@ export class Stepper {
       if (!(h > 2 ** -1000)) return 'done';
       if (this.steps >= run.maxSteps) return 'tooManySteps';
       if (attempts % WINDOW === 0) {
-        if ((clock.since - windowStart) * 8 * run.maxSteps < WINDOW * clock.since) return 'stalled';
+        if ((clock.since - windowStart) * 8 * run.maxSteps < WINDOW * clock.since)
+          return this.lastSize > HUGE ? 'blowUp' : 'stalled';
         windowStart = clock.since;
       }
 
@@ -166,7 +170,7 @@ export class Stepper {
 
   /** Of steps that have become too short to go on. */
   private causeOf(convergence: Convergence): Status {
-    if (this.steps > 0 && (this.lastSize > 1.5 * this.calmSize || this.lastSize > 1e150))
+    if (this.steps > 0 && (this.lastSize > 1.5 * this.calmSize || this.lastSize > HUGE))
       return 'blowUp';
     return convergence === 'notFinite' ? 'notFinite' : 'stalled';
   }

@@ -187,7 +187,7 @@ export function readMethod(
     : readFixed(given, scheme, span, backend);
 }
 
-/** In place of an explicit scheme that is unstable on its mesh. */
+/** In place of an explicit scheme that has failed on its mesh. */
 export function collocationOn({ steps, grading = 1 }: FixedMethod, span: TimeSpan): AdaptiveMethod {
   const times = distinctTimes(span, steps, grading);
   return {

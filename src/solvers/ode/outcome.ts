@@ -22,12 +22,12 @@ const FAILURES = {
   blowUp: [
     'BLOW_UP',
     'The solution or its right-hand side is not finite',
-    'If the true solution is, take more steps, or an implicit scheme such as "trapezoid".',
+    'If the true solution is, take more steps, or the scheme "collocation".',
   ],
   newton: [
     'NO_CONVERGENCE',
     "Newton's method does not converge",
-    'The solution may blow up there. If not, take more steps, or check the Jacobian.',
+    'The solution may blow up there. If not, take more steps or the scheme "collocation", or check the Jacobian.',
   ],
 } as const;
 

@@ -30,7 +30,7 @@ function standIn(
 ): Method | undefined {
   if (!mayChange) return undefined;
   if (method.scheme !== 'collocation')
-    return method.tolerance === undefined && isInstability(error) && suitsCollocation(span)
+    return method.tolerance === undefined && suitsCollocation(span)
       ? collocationOn(method, span)
       : undefined;
   const fits =
@@ -50,13 +50,13 @@ export function* solveSets(problem: Problem, onProgress?: Progress): Steps<OdeSo
   let second: SetSolver | undefined;
   let values = 0;
 
-  /** Of two failures, that of collocation says more. */
+  /** Of two failures the first stands, unless it is only that of an unstable scheme. */
   function* retry(params: Params, error: OdeError): Steps<Outcome> {
     const other = standIn(problem, error);
     if (!other) return error;
     second ??= yield* solverOf(problem, other);
     const [outcome] = yield* second.solve([params]);
-    return isFailure(outcome) && method.scheme === 'collocation' ? error : outcome;
+    return isFailure(outcome) && !isInstability(error) ? error : outcome;
   }
 
   try {

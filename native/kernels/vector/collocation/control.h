@@ -67,9 +67,9 @@ class Control {
       least = 1 + std::min(least, std::abs(newton_.y[i].last()));
       double allowed = tolerance * least;
       if (resolves)
-        allowed = std::min(allowed, std::max(kResolution * (first ? peak_
-                                                            : few ? changes_[i]
-                                                                  : mostChange),
+        allowed = std::min(allowed, std::max(run_.resolution * (first ? peak_
+                                                                : few ? changes_[i]
+                                                                      : mostChange),
                                              kLeastChange * size));
       worst =
           std::max({worst, tail / (allowed + noise + 1e-300), drift(i, h) / (tolerance * least)});

@@ -13,7 +13,6 @@ namespace radau {
 constexpr double kRounding = 4 * kEpsilon;
 constexpr double kNoiseShare = 1.0 / 16;
 constexpr double kFirstNode = 1.0 / 64;
-constexpr double kResolution = 1e-5;
 constexpr double kLeastChange = 3e-14;
 constexpr double kNewtonShare = 0.01;
 constexpr double kStiffFrom = 10;
@@ -32,6 +31,7 @@ class Newton {
         model_(model),
         clock_(clock),
         forms_(forms),
+        resolution_(run.resolution),
         coupled_(job.dimension() <= collocation::kCoupledUpTo),
         patience_(job.sparsity.patience),
         lastY_(y.size()),
@@ -143,7 +143,7 @@ class Newton {
     for (std::size_t i = 0; i < y.size(); ++i) {
       const double size = largest(y[i]);
       const double change =
-          std::max(kResolution * (coupled_ ? weights_[i] : mostChange), kLeastChange * most);
+          std::max(resolution_ * (coupled_ ? weights_[i] : mostChange), kLeastChange * most);
       weights_[i] = 1 / (kNewtonShare * std::min(tolerance * (1 + size), change) +
                          kNoiseShare * noise(i, size) + 1e-300);
     }
@@ -224,6 +224,7 @@ class Newton {
   Model& model_;
   Clock& clock_;
   Forms& forms_;
+  double resolution_;
   bool coupled_;
   std::size_t patience_;
   Nodals lastY_;

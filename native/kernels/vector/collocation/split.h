@@ -1,46 +1,13 @@
 #pragma once
 
-// See src/kernels/collocation/split.ts. A Nodal holds the real parts of a complex number for each
-// pair of eigenvalues, and then their imaginary parts.
+// See src/kernels/collocation/split.ts.
 
 #include "kernels/vector/collocation/linear.h"
+#include "kernels/vector/collocation/pairs.h"
 
 namespace hpfracc {
 namespace {
 namespace radau {
-
-constexpr std::size_t kPairs = kWidth / 2;
-
-// to −= a·b
-HPFRACC_INLINE void subtractProduct(Nodal& to, const Nodal& a, const Nodal& b) {
-  constexpr std::size_t kHalf = kVectors / 2;
-  HPFRACC_UNROLL
-  for (std::size_t v = 0; v < kHalf; ++v) {
-    const Vec re = a.vector(v);
-    const Vec im = a.vector(kHalf + v);
-    to.set(v, mulAdd(im, b.vector(kHalf + v), negMulAdd(re, b.vector(v), to.vector(v))));
-    to.set(kHalf + v,
-           negMulAdd(im, b.vector(v), negMulAdd(re, b.vector(kHalf + v), to.vector(kHalf + v))));
-  }
-}
-
-HPFRACC_INLINE Nodal complexProduct(const Nodal& a, const Nodal& b) {
-  Nodal result{};
-  subtractProduct(result, a, b);
-  return Nodal{} - result;
-}
-
-HPFRACC_INLINE Nodal complexReciprocal(const Nodal& a) {
-  constexpr std::size_t kHalf = kVectors / 2;
-  Nodal result;
-  HPFRACC_UNROLL
-  for (std::size_t v = 0; v < kHalf; ++v) {
-    const Vec factor = broadcast(1) / squaredModulus({a.vector(v), a.vector(kHalf + v)});
-    result.set(v, a.vector(v) * factor);
-    result.set(kHalf + v, -a.vector(kHalf + v) * factor);
-  }
-  return result;
-}
 
 // For many equations: a sparse complex system for each pair, all in the lanes of one elimination.
 class SplitSolver final : public LinearSolver {
@@ -81,6 +48,7 @@ class SplitSolver final : public LinearSolver {
     values_.resize(factors.columns.size());
     pivots_.resize(size_);
     places_.resize(size_);
+    const bool full = factors.columns.size() == size_ * size_;
     Nodal one{};
     std::fill_n(one.at, kPairs, 1.0);
     for (std::size_t row = 0; row < size_; ++row) {
@@ -98,6 +66,7 @@ class SplitSolver final : public LinearSolver {
         value = value - symbols[static_cast<std::size_t>(job_.familyOf[jacobian.column(entry)])] *
                             jacobian_[entry];
       }
+      if (full) continue;
       for (std::size_t entry = factors.begin(row); entry < pivot; ++entry) {
         const std::size_t other = factors.column(entry);
         const Nodal multiple = values_[entry] =
@@ -108,7 +77,7 @@ class SplitSolver final : public LinearSolver {
       values_[pivot] = complexReciprocal(values_[pivot]);
       if (!allFinite({&values_[pivot], 1})) return false;
     }
-    return true;
+    return !full || factoriseFull(values_, size_, model_);
   }
 
   void solve(Nodals& x) override {

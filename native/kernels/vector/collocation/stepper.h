@@ -54,6 +54,7 @@ class Stepper {
   static constexpr int kLowestStep = -2880;
   static constexpr double kFirstStep = 0x1p-20;
   static constexpr double kNarrowest = 0x1p-90;
+  static constexpr double kHuge = 1e150;
   static constexpr int kLongestHold = 8;
   static constexpr std::size_t kWindow = 8192;
 
@@ -76,7 +77,7 @@ class Stepper {
       if (attempts % kWindow == 0) {
         if ((clock_.since - windowStart) * 8 * static_cast<double>(run_.maxSteps) <
             kWindow * clock_.since)
-          return Status::kStalled;
+          return lastSize_ > kHuge ? Status::kBlowUp : Status::kStalled;
         windowStart = clock_.since;
       }
 
@@ -118,7 +119,7 @@ class Stepper {
 
   // Of steps that have become too short to go on.
   [[nodiscard]] Status causeOf(Convergence convergence) const {
-    if (steps_ > 0 && (lastSize_ > 1.5 * calmSize_ || lastSize_ > 1e150)) return Status::kBlowUp;
+    if (steps_ > 0 && (lastSize_ > 1.5 * calmSize_ || lastSize_ > kHuge)) return Status::kBlowUp;
     return convergence == Convergence::kNotFinite ? Status::kNotFinite : Status::kStalled;
   }
 

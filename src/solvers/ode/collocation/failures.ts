@@ -46,6 +46,6 @@ export function conditionError(
   solution: OdeSolution,
 ): OdeError {
   const size = estimate < Infinity ? `about ${estimate.toPrecision(2)}` : 'unknown';
-  const message = `The tolerance ${tolerance} is not met: the error is ${size} at t = ${time}, even with the shortest steps that float64 gains from. The problem's own condition forbids it, since it magnifies rounding errors, as chaos or an unstable solution does. Raise the tolerance, or shorten the span.`;
+  const message = `The tolerance ${tolerance} is not met: the error is ${size} at t = ${time}, even with the shortest steps that float64 gains from. The problem's own condition forbids it, as chaos, an unstable solution or a singularity does by magnifying rounding errors. Raise the tolerance, or shorten the span.`;
   return Object.assign(failure('NO_CONVERGENCE', message), { time, solution }) as OdeError;
 }

@@ -1,4 +1,5 @@
 import { inPieces, type Steps } from '../../../core/steps';
+import { FIRST_SIGHT } from '../../../kernels/collocation/control';
 import { WIDTH } from '../../../kernels/collocation/tables';
 import type { TimeSpan } from '../../arguments';
 import type { Trajectory } from './trajectory';
@@ -68,7 +69,7 @@ export function* plotTimes(trajectory: Trajectory, { start, end }: TimeSpan): St
   const gap = (end - start) / LEAST_ROWS;
   const times = [start];
   const add = (t: number): void => {
-    if (t > times[times.length - 1] && t < end) times.push(t);
+    if (t - times[times.length - 1] > FIRST_SIGHT && t < end) times.push(t);
   };
   let first = 0;
   let moved = false;

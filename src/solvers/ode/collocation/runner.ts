@@ -14,7 +14,7 @@ import type { Functions } from './functions';
 
 export interface Request extends Pick<
   CollocationRun,
-  'tolerance' | 'keepsSteps' | 'everywhere' | 'borders' | 'times'
+  'tolerance' | 'resolution' | 'keepsSteps' | 'everywhere' | 'borders' | 'times'
 > {
   readonly params: Params;
 }
@@ -57,7 +57,15 @@ export class Runner {
     const tables = tablesFor(count);
     const runs: CollocationRun[] = [];
     let length = 0;
-    for (const { params, tolerance, keepsSteps, everywhere, borders, times } of requests) {
+    for (const {
+      params,
+      tolerance,
+      resolution,
+      keepsSteps,
+      everywhere,
+      borders,
+      times,
+    } of requests) {
       if (this.ordersVary) yield;
       const known = this.ordersVary ? undefined : this.discretised[count];
       const { orders, families, basis } = (this.discretised[count] =
@@ -69,6 +77,7 @@ export class Runner {
         families,
         basis,
         tolerance,
+        resolution,
         maxStep,
         maxSteps,
         keepsSteps,

@@ -20,6 +20,9 @@ const LEAST_TOLERANCE = 2e-15;
 /** A loose run may leave a solution that a strict one can follow. A failure counts only at this tolerance. */
 const SURE_TOLERANCE = 1e-12;
 
+/** See `resolution` of a run: at the first attempt, and at the last. */
+const [FIRST_RESOLUTION, LAST_RESOLUTION] = [1e-5, 1e-13];
+
 const NO_TIMES = new Float64Array(0);
 
 /**
@@ -56,6 +59,15 @@ export class Search {
     return Math.max(FINE_SHARE * this.tolerance, LEAST_TOLERANCE);
   }
 
+  private get isLast(): boolean {
+    return this.tolerance <= 2 * LEAST_TOLERANCE;
+  }
+
+  private get resolution(): number {
+    const share = this.isLast ? 0 : this.tolerance / this.setting.method.tolerance;
+    return Math.max(FIRST_RESOLUTION * share, LAST_RESOLUTION);
+  }
+
   fineRequest(): Request {
     const {
       later,
@@ -69,6 +81,7 @@ export class Search {
       params,
       borders,
       tolerance: this.fineTolerance,
+      resolution: this.resolution,
       keepsSteps,
       everywhere,
       times: later ?? NO_TIMES,
@@ -125,11 +138,12 @@ export class Search {
 
   coarseRequest(): Request {
     const { end } = this.attempt as Attempt;
-    const { params, tolerance, times } = this;
+    const { params, tolerance, resolution, times } = this;
     return {
       params,
       borders: [...this.borders.filter((t) => t < end), end],
       tolerance,
+      resolution,
       keepsSteps: false,
       everywhere: false,
       times,
@@ -145,16 +159,17 @@ export class Search {
         ? yield* this.compare(result.values)
         : [Infinity, result.record[RECORD.time]];
     const estimate = (this.stats.errorEstimate = Math.max(2 * difference, this.localError));
-    const isLast = this.tolerance <= LEAST_TOLERANCE * 2;
+    const { isLast } = this;
     this.attempt = undefined;
     if (estimate <= (isLast ? acceptable : wanted)) this.outcome = solution;
     else if (status === 'tooManySteps') this.outcome = runError(status, time, solution);
     else if (isLast) this.outcome = conditionError(acceptable, estimate, time, solution);
-    else
-      this.tolerance = Math.max(
-        this.tolerance * Math.min(Math.max(wanted / (4 * estimate), 1e-4), 0.1),
-        LEAST_TOLERANCE * 2,
-      );
+    else {
+      // A first miss is mostly a narrow one. After a second, rounding is the likely cause.
+      const most = this.tolerance === wanted ? 0.1 : 0.001;
+      const factor = Math.min(Math.max(wanted / (4 * estimate), 1e-4), most);
+      this.tolerance = Math.max(factor * this.tolerance, 2 * LEAST_TOLERANCE);
+    }
   }
 
   private count({ record }: Result): (typeof STATUSES)[number] {
