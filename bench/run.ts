@@ -16,6 +16,7 @@ import { history } from './suites/history';
 import { limits } from './suites/limits';
 import { mittagLefflerSuite } from './suites/mittag-leffler';
 import { ml } from './suites/ml';
+import { ode } from './suites/ode';
 import { precision } from './suites/precision';
 import { selector } from './suites/selector';
 import { shortCall } from './suites/short-call';
@@ -28,6 +29,7 @@ const SUITES = new Map<string, Suite>([
   ['mittag-leffler', mittagLefflerSuite],
   ['catalogue', catalogue],
   ['difference', difference],
+  ['ode', ode],
   ['solvers', solvers],
   ['selector', selector],
   ['precision', precision],

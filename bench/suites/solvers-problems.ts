@@ -8,6 +8,13 @@ export const BRUSSELATOR = {
   steps: 8192,
 } as const satisfies OdeProblem;
 
+let calls = 0;
+
+/** For an order from ½ to 1: the next float64 after the one of the call before, so that nothing is cached for it. */
+export function freshOrder(alpha: number): number {
+  return alpha + calls++ * (Number.EPSILON / 2);
+}
+
 export function brusselator(_: number, y: Float64Array): number[] {
   const reaction = y[0] * y[0] * y[1];
   return [1 - 4 * y[0] + reaction, 3 * y[0] - reaction];

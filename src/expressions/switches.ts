@@ -102,6 +102,9 @@ export function* switchesOf(dependence: Dependence, outputs: readonly Value[]): 
  */
 const [PATIENCE, PATIENCE_FOR_EACH, SAMPLED] = [2 ** 14, 256, 2 ** -12];
 
+/** Closer than this to an end at 0, t / 3 may round to 0, which is no change. */
+const UNDERFLOW = 1e-290;
+
 /** Adds the times inside the span at which a switch changes. It bisects down to neighbouring float64s, wherever bounds cannot rule a change out. */
 export function* addSwitchTimes(
   { program }: Switch,
@@ -113,7 +116,7 @@ export function* addSwitchTimes(
   const bounds = boundsOf(program, parameters);
   const differ = (low: number, high: number): boolean =>
     Math.abs(bounds(low, low)[0][0] - bounds(high, high)[0][0]) > 0;
-  const pieces = [[nextUp(start), nextDown(end)]];
+  const pieces = [[nextUp(start + UNDERFLOW), nextDown(end - UNDERFLOW)]];
   for (let turn = 1, patience = PATIENCE; pieces.length > 0; turn++) {
     if (turn % 256 === 0) yield;
     const [low, high] = pieces.pop() as number[];

@@ -119,6 +119,7 @@ describe('the process', () => {
       'const { parentPort, workerData } = require("node:worker_threads");' +
       'const h = require(workerData); const op = h.createFractionalDerivative("caputo", 0.5);' +
       '(' + body + ')()', { eval: true, workerData: root });`;
+  const forced = `{ alpha: 0.5, rhs: (t) => Math.sin(1e4 * t), y0: 0, tSpan: [0, 9], backend: 'native' }`;
   const endless = `{ data: new Float64Array(2 ** 24), shape: [16, 2 ** 20] }, 1, { algorithm: 'direct' }`;
 
   test('gets the same result from several workers, transferred without a copy', () => {
@@ -140,6 +141,8 @@ describe('the process', () => {
     ['sync', 'for (;;) op.compute(f, 1);'],
     ['async', 'for (;;) await Promise.all([1, 2, 3, 4, 5].map(() => op.computeAsync(f, 1)));'],
     ['failing', 'for (f[9] = NaN; ; ) await op.computeAsync(f, 1).catch(() => {});'],
+    ['calling back', `for (;;) h.solveFractionalOde(${forced});`],
+    ['async calling back', `for (;;) await h.solveFractionalOdeAsync(${forced});`],
   ])('lives when workers are terminated during %s calls', (_, loop) => {
     succeeds(
       `${inWorker}

@@ -90,6 +90,16 @@ test.each([
     'NOT_SUPPORTED',
     'seed',
   ],
+  [
+    () => solveFractionalOdeOnCluster({ ...ODE, dense: true }, { redis }),
+    'NOT_SUPPORTED',
+    'Give times',
+  ],
+  [
+    () => solveFractionalOdeOnCluster({ ...ODE, rhs: ['z', 1] }, { redis }),
+    'INVALID_EXPRESSION',
+    'z',
+  ],
   [() => solveFractionalSdeOnCluster({ ...SDE, drift: 'z' }, { redis }), 'INVALID_EXPRESSION', 'z'],
   [
     () => solveFractionalSdeOnCluster({ ...SDE, paths: 1e9 }, { redis }),

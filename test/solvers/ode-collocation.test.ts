@@ -77,7 +77,6 @@ onEachCpuTarget(() => {
 
   test.each([
     [{ alpha: 1, rhs: 'y^2', tSpan: [0, 2] }, 'BLOW_UP', 'blows up', 1],
-    [{ alpha: 1, rhs: 'y', tSpan: [0, 1000] }, 'BLOW_UP', 'blows up', Math.log(Number.MAX_VALUE)],
     [{ rhs: 'sqrt(0.5 - t)' }, 'BLOW_UP', 'not finite', 0.5],
     [{ rhs: 'log(-y)' }, 'BLOW_UP', 'not finite', 0],
     [{ alpha: 1, rhs: '-sign(y)', tSpan: [0, 5] }, 'NO_CONVERGENCE', 'slide along a jump', 1],
@@ -86,6 +85,13 @@ onEachCpuTarget(() => {
     expect(error).toEqual(failure(kind, message));
     expectClose(error.time, time, 1e-9);
     expect(error.solution.t.at(-1)).toBe(error.time);
+  });
+
+  test('growth is followed until it overflows', () => {
+    const error = failed({ alpha: 1, rhs: 'y', tSpan: [0, 1000] });
+    expect(error).toEqual(failure('BLOW_UP', 'blows up'));
+    expect(error.solution.y.data.at(-1)).toBeGreaterThan(1e307);
+    expectClose(Math.log(error.solution.y.data.at(-1)), error.time, 1e-12);
   });
 
   test('chaos is solved while it can be, and then refused', () => {

@@ -116,6 +116,7 @@ export class Stepper {
         ? rungBelow(run.maxStep)
         : rungBelow(Math.min(run.maxStep, clock.length)) - this.offset;
     let [previousWidth, windowStart, rejected, held] = [0, 0, false, 0];
+    let rejection: Convergence = 'failed';
     for (let attempts = 1; ; attempts++) {
       yield;
       this.rung = Math.min(Math.max(this.rung, LOWEST_STEP), highest);
@@ -144,7 +145,8 @@ export class Stepper {
         );
       const excess = convergence === 'reached' ? control.measure(h, tolerance) : FAILED_EXCESS;
       if (convergence !== 'reached' || !(excess <= 1 || lowest)) {
-        if (lowest || h < NARROWEST * clock.since) return this.causeOf(convergence);
+        rejection = convergence;
+        if (lowest || h < NARROWEST * clock.since) return this.causeOf(rejection);
         this.rung = Math.min(
           rungBelow(h) - 1,
           rungBelow(h * control.shrinkage(excess || FAILED_EXCESS)),
@@ -161,14 +163,14 @@ export class Stepper {
       if (held > 0) growth = 1;
       clock.advance(h);
       if (last) return 'done';
-      if (h < NARROWEST * clock.since) return this.causeOf('failed');
+      if (h < NARROWEST * clock.since) return this.causeOf(rejection);
       this.rung += Math.floor(3 * Math.log2(growth) + 0.3);
       previousWidth = h;
       rejected = false;
     }
   }
 
-  /** Of steps that have become too short to go on. */
+  /** Of steps that have become too short to go on, from how the last one that was rejected has fared. */
   private causeOf(convergence: Convergence): Status {
     if (this.steps > 0 && (this.lastSize > 1.5 * this.calmSize || this.lastSize > HUGE))
       return 'blowUp';

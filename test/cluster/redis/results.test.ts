@@ -113,10 +113,30 @@ test('sweeps are those of the local calls', async () => {
       ODE,
       { ...ODE, params: ODE.params[0] },
       { ...ODE, steps: undefined, tolerance: 1e-4, events: ['y1 - 0.3'] },
+      { ...ODE, steps: undefined, times: [0.5, 1] },
     ])
       expect(await solveFractionalOdeOnCluster(problem, { ...options, jobSize: 2 })).toEqual(
         solveFractionalOde(problem),
       );
+    const risky = {
+      ...ODE,
+      steps: undefined,
+      rhs: ['k * y1^2', 'p'],
+      times: [0.9],
+      onFailure: 'continue',
+      params: [
+        { k: 5, p: 1 },
+        { k: -1, p: 1 },
+      ],
+    };
+    const [lost, found] = await solveFractionalOdeOnCluster(risky, options);
+    const [{ error }, expected] = solveFractionalOde(risky);
+    expect(found).toEqual(expected);
+    expect(lost.error).toMatchObject({
+      code: error.code,
+      time: error.time,
+      solution: { y: { shape: [0, 2] } },
+    });
     const [{ t, y }] = await solveFractionalOdeOnCluster(ODE, { ...options, every: 60 });
     const { data } = solveFractionalOde(ODE)[0].y;
     expect([[...t], y]).toEqual([

@@ -67,6 +67,7 @@ class Stepper {
     double windowStart = 0;
     bool rejected = false;
     int held = 0;
+    Convergence rejection = Convergence::kFailed;
     for (std::size_t attempts = 1;; ++attempts) {
       rung_ = std::clamp(rung_, std::min(kLowestStep, highest), highest);
       const bool last = clock_.left() <= ladder(rung_) * (1 + 4 * kEpsilon);
@@ -95,7 +96,8 @@ class Stepper {
       const double excess =
           convergence == Convergence::kReached ? control_.measure(h, tolerance) : kFailedExcess;
       if (convergence != Convergence::kReached || !(excess <= 1 || lowest)) {
-        if (lowest || h < kNarrowest * clock_.since) return causeOf(convergence);
+        rejection = convergence;
+        if (lowest || h < kNarrowest * clock_.since) return causeOf(rejection);
         rung_ = std::min(
             rungBelow(h) - 1,
             rungBelow(h * control_.shrinkage(std::isnan(excess) ? kFailedExcess : excess)));
@@ -110,7 +112,7 @@ class Stepper {
       if (held > 0) growth = 1;
       clock_.advance(h);
       if (last) return Status::kDone;
-      if (h < kNarrowest * clock_.since) return causeOf(Convergence::kFailed);
+      if (h < kNarrowest * clock_.since) return causeOf(rejection);
       rung_ += static_cast<int>(std::floor(3 * std::log2(growth) + 0.3));
       previousWidth = h;
       rejected = false;
