@@ -83,7 +83,8 @@ export function readOrders(name: string, given: unknown, count: number, most: nu
 export function readSpan(given: unknown): TimeSpan {
   if (!isArrayLike(given) || given.length !== 2)
     throw unexpected('INVALID_TYPE', 'tSpan', '[start, end]', given);
-  const [start, end] = readEach('tSpan', given, 2, readNumber);
+  const start = readNumber('tSpan[0]', given[0]);
+  const end = readNumber('tSpan[1]', given[1]);
   if (end > start && end - start < Infinity) return { start, end };
   throw unexpected('INVALID_VALUE', 'tSpan[1]', `a time after ${start}`, end);
 }
@@ -120,18 +121,16 @@ export function meshTimes(
 /** A frozen copy. `reserved` are the names of the time and the state. */
 export function readParams(name: string, given: unknown, reserved: Names): Params {
   if (given === undefined) return Object.freeze({});
-  return Object.freeze(
-    Object.fromEntries(
-      Object.entries(readObject(name, given, 'an object of numbers')).map(([key, value]) => {
-        if (reserved.has(key))
-          throw failure(
-            'INVALID_VALUE',
-            `${name} has ${describe(key)}, which names the time or the state.`,
-          );
-        return [key, readNumber(`${name}.${key}`, value)];
-      }),
-    ),
-  );
+  const copy = { ...readObject(name, given, 'an object of numbers') };
+  for (const key of Object.keys(copy)) {
+    if (reserved.has(key))
+      throw failure(
+        'INVALID_VALUE',
+        `${name} has ${describe(key)}, which names the time or the state.`,
+      );
+    if (!Number.isFinite(copy[key])) readNumber(`${name}.${key}`, copy[key]);
+  }
+  return Object.freeze(copy as Params);
 }
 
 /** The sets of a sweep, which must all have the same names, or the one set of a plain problem. */

@@ -11,6 +11,8 @@ export const FIRST_SIGHT = 2 ** -800;
 
 const SAFETY = 0.88;
 
+const WARY_STEPS = 6;
+
 function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
 }
@@ -30,6 +32,8 @@ export class Control {
   private peak: number;
   private lastExcess = 0;
   private lastWidth = 0;
+  /** Steps accepted since one was rejected. */
+  private calm = WARY_STEPS;
 
   constructor(
     private readonly parts: Parts,
@@ -104,6 +108,7 @@ export class Control {
   shrinkage(excess: number): number {
     if (this.parts.clock.since === 0)
       return clamp((2 * excess) ** (-1 / this.lowest), 2 ** -40, 0.5);
+    this.calm = 0;
     return clamp(SAFETY * excess ** -this.exponent, 0.1, 0.79);
   }
 
@@ -112,6 +117,7 @@ export class Control {
    * steps, as Gustafsson's does, up to that of a solution that changes on the scale of its age.
    */
   growth(h: number, excess: number): number {
+    const calm = this.calm++;
     const { since } = this.parts.clock;
     this.peak = Math.max(this.peak, this.size);
     if (since === 0) {
@@ -128,11 +134,10 @@ export class Control {
       );
     this.lastExcess = excess;
     this.lastWidth = h;
-    return clamp(
-      SAFETY * Math.max(excess, 1e-30) ** -this.exponent * trend,
-      0.3,
-      Math.min(16, 2.6 * spread),
-    );
+    // An error below the rounding noise says nothing of how near the next rejection is.
+    const most =
+      calm === 0 || (excess === 0 && calm < WARY_STEPS) ? spread : Math.min(16, 2.6 * spread);
+    return clamp(SAFETY * Math.max(excess, 1e-30) ** -this.exponent * trend, 0.3, most);
   }
 
   /**

@@ -115,7 +115,7 @@ export class Stepper {
       this.offset === 0
         ? rungBelow(run.maxStep)
         : rungBelow(Math.min(run.maxStep, clock.length)) - this.offset;
-    let [previousWidth, windowStart, rejected, held] = [0, 0, false, 0];
+    let [previousWidth, windowStart, held] = [0, 0, 0];
     let rejection: Convergence = 'failed';
     for (let attempts = 1; ; attempts++) {
       yield;
@@ -151,14 +151,12 @@ export class Stepper {
           rungBelow(h) - 1,
           rungBelow(h * control.shrinkage(excess || FAILED_EXCESS)),
         );
-        rejected = true;
         continue;
       }
 
       const status = yield* this.accept(h, last, tolerance);
       if (status !== 'done') return status;
       let growth = control.growth(h, excess);
-      if (rejected && clock.since > 0) growth = Math.min(growth, 1);
       held = newton.isCostly && growth > 1 && growth < 2 ? (held + 1) % LONGEST_HOLD : 0;
       if (held > 0) growth = 1;
       clock.advance(h);
@@ -166,7 +164,6 @@ export class Stepper {
       if (h < NARROWEST * clock.since) return this.causeOf(rejection);
       this.rung += Math.floor(3 * Math.log2(growth) + 0.3);
       previousWidth = h;
-      rejected = false;
     }
   }
 

@@ -1,4 +1,4 @@
-import { cached } from '../../core/cache';
+import { cached, type Sized } from '../../core/cache';
 import { MAX_FACTOR_ENTRIES } from '../../core/limits';
 import type { Steps } from '../../core/steps';
 import { Builder, type Value } from '../../expressions/builder';
@@ -122,12 +122,15 @@ function keyFor(
   return key;
 }
 
+function* compileSized(sources: Sources, request: Request, key: string): Steps<Formulas & Sized> {
+  return { ...(yield* compileAll(sources, request)), bytes: BYTES_PER_CHARACTER * key.length };
+}
+
 export function formulasOf(sources: Sources, request: Request): Steps<Formulas> {
   const isSmall =
     request.size <= SMALL && sources.definitions.length + sources.events.length <= 4 * SMALL;
   const key = isSmall ? keyFor(sources, request) : undefined;
-  if (key === undefined) return compileAll(sources, request);
-  return cached(key, function* (): Steps<Formulas & { bytes: number }> {
-    return { ...(yield* compileAll(sources, request)), bytes: BYTES_PER_CHARACTER * key.length };
-  });
+  return key === undefined
+    ? compileAll(sources, request)
+    : cached(key, () => compileSized(sources, request, key));
 }

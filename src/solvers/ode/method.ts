@@ -150,12 +150,13 @@ function readFixed(
   span: TimeSpan,
   backend: BackendType | undefined,
 ): FixedMethod {
-  const foreign = OF_COLLOCATION.find((name) => given[name] !== undefined && given[name] !== false);
-  if (foreign)
-    throw failure(
-      'NOT_SUPPORTED',
-      `${foreign} goes with the scheme "collocation" only, and this is "${scheme}".`,
-    );
+  for (const name in given) {
+    if (OF_COLLOCATION.includes(name) && given[name] !== undefined && given[name] !== false)
+      throw failure(
+        'NOT_SUPPORTED',
+        `${name} goes with the scheme "collocation" only, and this is "${scheme}".`,
+      );
+  }
   const chosen = ['steps', 'step', 'tolerance'].filter((name) => given[name] !== undefined);
   if (chosen.length > 1)
     throw failure(

@@ -6,7 +6,7 @@ import type { OdeError, OdeSolution } from './types';
 
 export type Outcome = OdeSolution | OdeError;
 
-/** A method that is ready for a problem. */
+/** A method that is ready for a problem. No solver nests a generator in a function: V8 takes microseconds to make one. */
 export interface SetSolver {
   /** The most sets of parameters that `solve` takes at once. */
   readonly batch: number;

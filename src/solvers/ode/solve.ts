@@ -42,22 +42,20 @@ function isFailure(outcome: Outcome): outcome is OdeError {
   return 'code' in outcome;
 }
 
+/** Of two failures the first stands, unless it is only that of an unstable scheme. */
+function* retry(problem: Problem, params: Params, error: OdeError): Steps<Outcome> {
+  const other = standIn(problem, error);
+  if (!other) return error;
+  const [outcome] = yield* (yield* solverOf(problem, other)).solve([params]);
+  return isFailure(outcome) && !isInstability(error) ? error : outcome;
+}
+
 /** The solution for each set of parameters. */
 export function* solveSets(problem: Problem, onProgress?: Progress): Steps<OdeSolution[]> {
   const { sets, method } = problem;
   const solutions: OdeSolution[] = [];
   const solver = yield* solverOf(problem, method);
-  let second: SetSolver | undefined;
   let values = 0;
-
-  /** Of two failures the first stands, unless it is only that of an unstable scheme. */
-  function* retry(params: Params, error: OdeError): Steps<Outcome> {
-    const other = standIn(problem, error);
-    if (!other) return error;
-    second ??= yield* solverOf(problem, other);
-    const [outcome] = yield* second.solve([params]);
-    return isFailure(outcome) && !isInstability(error) ? error : outcome;
-  }
 
   try {
     for (let done = 0; done < sets.length; done = solutions.length) {
@@ -68,7 +66,7 @@ export function* solveSets(problem: Problem, onProgress?: Progress): Steps<OdeSo
           onProgress((done + fraction * batch.length) / sets.length);
         });
       for (let outcome of yield* solver.solve(batch, report)) {
-        if (isFailure(outcome)) outcome = yield* retry(sets[solutions.length], outcome);
+        if (isFailure(outcome)) outcome = yield* retry(problem, sets[solutions.length], outcome);
         if (isFailure(outcome)) {
           if (!problem.continues) throw outcome;
           outcome = { ...outcome.solution, error: outcome };

@@ -35,7 +35,7 @@ function readTexts(name: string, given: unknown, count: number): Texts {
     );
   }
   if (given.length !== count) throw unexpected('INVALID_SHAPE', name, `${count} value(s)`, given);
-  return { name, formulas: Array.from(given) };
+  return { name, formulas: Array.isArray(given) ? given.slice() : Array.from(given) };
 }
 
 function readJacobian(given: unknown, size: number): Sources['jacobian'] {
@@ -67,7 +67,7 @@ export function readSources(
   return {
     rhs: typeof rhs === 'function' ? (rhs as Callback) : readTexts('rhs', rhs, size),
     jacobian: readJacobian(jacobian, size),
-    events: Array.from(events as unknown[]),
+    events: [...(events as unknown[])],
     definitions: readDefinitions(define),
   };
 }

@@ -22,6 +22,8 @@ export interface System {
   readonly initial: Float64Array;
   readonly kinds: readonly Kind[];
   readonly kindOf: Int32Array;
+  /** Whether an order is a parameter. */
+  readonly ordersVary: boolean;
 }
 
 const MAX_KINDS = 2048;
@@ -177,5 +179,12 @@ export function readSystem(
     given.terms === undefined
       ? ranges.map(({ alpha }): Kind => ({ alpha, terms: [] }))
       : kindsWith(readTerms(given.terms, ranges, kindOf), ranges, kindOf, fixed);
-  return { size: y0.length, highest, initial, kinds, kindOf };
+  return {
+    size: y0.length,
+    highest,
+    initial,
+    kinds,
+    kindOf,
+    ordersVary: kinds.some(({ alpha }) => typeof alpha === 'string'),
+  };
 }

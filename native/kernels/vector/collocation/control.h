@@ -79,14 +79,16 @@ class Control {
   }
 
   // The factor for the width after a step that failed, or whose error is too large.
-  [[nodiscard]] double shrinkage(double excess) const {
+  double shrinkage(double excess) {
     if (clock_.since == 0)
       return std::clamp(std::pow(2 * excess, -1 / std::min(lowest_, 1.0)), 0x1p-40, 0.5);
+    calm_ = 0;
     return std::clamp(kSafety * std::pow(excess, -exponent()), 0.1, 0.79);
   }
 
   // The factor after a step that is accepted, before the clock moves.
   double growth(double h, double excess) {
+    const std::size_t calm = calm_++;
     peak_ = std::max(peak_, size);
     if (clock_.since == 0) {
       lastExcess_ = 0;
@@ -99,8 +101,9 @@ class Control {
       trend = std::clamp(h / lastWidth_ * std::pow(lastExcess_ / excess, exponent()), 0.7, spread);
     lastExcess_ = excess;
     lastWidth_ = h;
-    return std::clamp(kSafety * std::pow(bounded, -exponent()) * trend, 0.3,
-                      std::min(16.0, 2.6 * spread));
+    const double most =
+        calm == 0 || (excess == 0 && calm < kWarySteps) ? spread : std::min(16.0, 2.6 * spread);
+    return std::clamp(kSafety * std::pow(bounded, -exponent()) * trend, 0.3, most);
   }
 
   // The Legendre coefficients of y on the step, from degree 1 up.
@@ -111,6 +114,7 @@ class Control {
 
  private:
   static constexpr double kSafety = 0.88;
+  static constexpr std::size_t kWarySteps = 6;
 
   [[nodiscard]] double exponent() const { return 1 / static_cast<double>(job_.tables.count - 1); }
 
@@ -164,6 +168,7 @@ class Control {
   double peak_ = 0;
   double lastExcess_ = 0;
   double lastWidth_ = 0;
+  std::size_t calm_ = kWarySteps;
 };
 
 }  // namespace radau

@@ -69,16 +69,21 @@ class Forms {
   }
 
   // The f that the weights take to this, or 0 if there is none.
-  Nodal invert(std::size_t equation, Nodal y) {
+  Nodal invert(std::size_t equation, const Nodal& y) {
     Matrices& own = matricesOf(equation);
     if (own.invertedAt == 0) {
+      DenseLu factors(count_);
       for (std::size_t j = 0; j < count_; ++j)
-        std::copy_n(own.weights[j].at, count_, own.inverse.column(j));
-      if (!own.inverse.factorise()) return {};
+        std::copy_n(own.weights[j].at, count_, factors.column(j));
+      if (!factors.factorise()) return {};
+      for (std::size_t j = 0; j < count_; ++j) {
+        own.inverse[j] = Nodal{};
+        own.inverse[j][j] = 1;
+        solve(factors, own.inverse[j]);
+      }
       own.invertedAt = own.reach;
     }
-    solve(own.inverse, y);
-    return y * (own.invertedAt / own.reach);
+    return combine(own.inverse[0].at, y.at, count_) * (own.invertedAt / own.reach);
   }
 
   // The values at the nodes of each level from 1 up. They are reused from call to call.
@@ -103,10 +108,10 @@ class Forms {
   enum class Pass : std::uint8_t { kWeights, kKnown, kLevels, kCommit };
 
   struct Matrices {
-    explicit Matrices(std::size_t count) : terms(count), inverse(count) {}
+    explicit Matrices(std::size_t count) : terms(count) {}
     std::array<Nodal, kWidth> weights{};
+    std::array<Nodal, kWidth> inverse{};
     DenseLu terms;
-    DenseLu inverse;
     bool hasTerms = false;
     double reach = 0;
     double invertedAt = 0;

@@ -75,7 +75,7 @@ class History {
       count_ = 0;
       for (Weights& order : orders_) order.modes.clear();
     }
-    while (octave_ > octave) addSlowModes();
+    if (octave_ > octave) addSlowModes(static_cast<std::size_t>(octave_ - octave));
     constexpr double kForgotten = 39;
     active_ = static_cast<std::size_t>(
         std::max(0, rungBelow(kForgotten / (tables_.nodes[0] * h)) + 2 - 3 * octave_));
@@ -146,10 +146,11 @@ class History {
     terms_.resize(capacity);
   }
 
-  // The three modes of the next octave down come out of the moments.
-  void addSlowModes() {
-    reserve(count_ + 3);
-    --octave_;
+  // The three modes of each octave further down come out of the moments.
+  void addSlowModes(std::size_t octaves) {
+    const std::size_t added = 3 * octaves;
+    reserve(count_ + added);
+    octave_ -= static_cast<int>(octaves);
     std::array<Nodal, 3> series;
     Nodal halvings;
     for (std::size_t i = 0; i < 3; ++i) {
@@ -160,19 +161,20 @@ class History {
     for (std::size_t n = 0; n < kWidth; ++n) halvings[n] = std::abs(series[0][n]);
     for (std::size_t source = 0; source < moments_.size(); ++source) {
       double* states = &states_[source * capacity_];
-      std::copy_backward(states, states + count_, states + count_ + 3);
-      for (std::size_t i = 0; i < 3; ++i) {
+      std::copy_backward(states, states + count_, states + count_ + added);
+      for (std::size_t mode = added; mode-- > 0;) {
         Vec sum{};
         for (std::size_t v = 0; v < kVectors; ++v)
-          sum = mulAdd(series[i].vector(v), moments_[source].vector(v), sum);
-        states[i] = total(sum);
+          sum = mulAdd(series[mode % 3].vector(v), moments_[source].vector(v), sum);
+        states[mode] = total(sum);
+        if (mode % 3 == 0) moments_[source] = moments_[source] * halvings;
       }
-      moments_[source] = moments_[source] * halvings;
     }
-    count_ += 3;
-    for (Weights& order : orders_)
-      order.modes.insert(order.modes.begin(),
-                         {weightOf(order, 0), weightOf(order, 1), weightOf(order, 2)});
+    count_ += added;
+    for (Weights& order : orders_) {
+      order.modes.insert(order.modes.begin(), added, 0.0);
+      for (std::size_t mode = 0; mode < added; ++mode) order.modes[mode] = weightOf(order, mode);
+    }
   }
 
   // These have forgotten all but the latest step.

@@ -97,6 +97,13 @@ class Newton {
   std::size_t iterations = 0;
 
  private:
+  // The largest |y| of an equation, its change over the step, and that by the last iteration.
+  struct Extent {
+    double size;
+    double change;
+    double moved;
+  };
+
   // The last step's polynomial, continued with as many terms as keep falling.
   void guess(double ratio) {
     const std::size_t count = job_.tables.count;
@@ -136,17 +143,33 @@ class Newton {
   void weigh(double tolerance) {
     double most = 0;
     double mostChange = 0;
-    for (std::size_t i = 0; i < y.size(); ++i) {
-      most = std::max(most, largest(y[i]));
-      mostChange = std::max(mostChange, weights_[i] = largest(y[i] - uniform(left[i])));
+    for (const Extent& extent : extents_) {
+      most = std::max(most, extent.size);
+      mostChange = std::max(mostChange, extent.change);
     }
     for (std::size_t i = 0; i < y.size(); ++i) {
-      const double size = largest(y[i]);
+      const double size = extents_[i].size;
       const double change =
-          std::max(resolution_ * (coupled_ ? weights_[i] : mostChange), kLeastChange * most);
+          std::max(resolution_ * (coupled_ ? extents_[i].change : mostChange), kLeastChange * most);
       weights_[i] = 1 / (kNewtonShare * std::min(tolerance * (1 + size), change) +
                          kNoiseShare * noise(i, size) + 1e-300);
     }
+  }
+
+  // Adds `change_` to f and its effect to y, and measures y in the same pass. False unless it is
+  // finite.
+  bool move() {
+    bool finite = true;
+    extents_.resize(y.size());
+    for (std::size_t i = 0; i < y.size(); ++i) {
+      const Nodal effect = forms_.apply(i, change_[i]);
+      const Nodal value = y[i] + effect;
+      f[i] = f[i] + change_[i];
+      y[i] = value;
+      finite = finite && allFinite({&value, 1});
+      extents_[i] = {largest(value), largest(value - uniform(left[i])), largest(effect)};
+    }
+    return finite;
   }
 
   // Takes back half of the last change, while that is what leaves the domain of f.
@@ -184,16 +207,12 @@ class Newton {
       ++iterations;
       for (std::size_t i = 0; i < y.size(); ++i) change_[i] = rhs_[i] - f[i];
       if (withMatrix) linear->solve(change_);
-      for (std::size_t i = 0; i < y.size(); ++i) {
-        f[i] = f[i] + change_[i];
-        y[i] = y[i] + (rhs_[i] = forms_.apply(i, change_[i]));
-      }
-      if (!allFinite(y)) return Convergence::kNotFinite;
+      if (!move()) return Convergence::kNotFinite;
       if (iteration < 2 || refresh) weigh(tolerance);
       double size = 0;
       double former = 0;
       for (std::size_t i = 0; i < y.size(); ++i) {
-        const double own = largest(rhs_[i]);
+        const double own = extents_[i].moved;
         size = std::max(size, own * weights_[i]);
         former = std::max(former, own);
       }
@@ -232,6 +251,7 @@ class Newton {
   Nodals change_;
   Nodals rhs_;
   std::vector<double> weights_;
+  std::vector<Extent> extents_;
   // The size of the Jacobian, as far as it is known.
   double strength_ = 0;
   double factorisedFor_ = 0;

@@ -65,7 +65,6 @@ class Stepper {
                                       : rungBelow(std::min(run_.maxStep, clock_.length)) - offset();
     double previousWidth = 0;
     double windowStart = 0;
-    bool rejected = false;
     int held = 0;
     Convergence rejection = Convergence::kFailed;
     for (std::size_t attempts = 1;; ++attempts) {
@@ -101,13 +100,11 @@ class Stepper {
         rung_ = std::min(
             rungBelow(h) - 1,
             rungBelow(h * control_.shrinkage(std::isnan(excess) ? kFailedExcess : excess)));
-        rejected = true;
         continue;
       }
 
       if (const Status status = accept(h, last, tolerance); status != Status::kDone) return status;
       double growth = control_.growth(h, excess);
-      if (rejected && clock_.since > 0) growth = std::min(growth, 1.0);
       held = newton_.isCostly() && growth > 1 && growth < 2 ? (held + 1) % kLongestHold : 0;
       if (held > 0) growth = 1;
       clock_.advance(h);
@@ -115,7 +112,6 @@ class Stepper {
       if (h < kNarrowest * clock_.since) return causeOf(rejection);
       rung_ += static_cast<int>(std::floor(3 * std::log2(growth) + 0.3));
       previousWidth = h;
-      rejected = false;
     }
   }
 

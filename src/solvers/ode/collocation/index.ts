@@ -2,12 +2,13 @@ import { checkSize } from '../../../core/limits';
 import { settings } from '../../../core/settings';
 import type { Steps } from '../../../core/steps';
 import { MAX_REUSED_REGISTERS } from '../../../kernels/bytecode/program';
+import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import { type Formulas, formulasOf } from '../formulas';
 import { type AdaptiveMethod, distinctTimes } from '../method';
 import type { Outcome, SetSolver } from '../outcome';
 import { breakpointsOf, type Problem } from '../problem';
-import { FINE } from './attempt';
+import { FINE, type Setting } from './attempt';
 import { functionsOf } from './functions';
 import { LEAST_ROWS } from './rows';
 import { Runner } from './runner';
@@ -70,6 +71,24 @@ function* finish(
   }
 }
 
+function* solveBatch(
+  setting: Setting,
+  runner: Runner,
+  sets: readonly Params[],
+  onProgress: Progress | undefined,
+): Steps<Outcome[]> {
+  const { problem, switches, end } = setting;
+  const searches: Search[] = [];
+  for (const params of sets) {
+    const inner = (yield* breakpointsOf(problem, switches, params)).filter(
+      (t) => end - t > SHORTEST_SEGMENT,
+    );
+    searches.push(new Search(setting, params, [problem.span.start, ...inner, end]));
+  }
+  yield* finish(runner, searches, onProgress);
+  return searches.map(({ outcome }) => outcome as Outcome);
+}
+
 export function* collocationSolver(problem: Problem, wanted: AdaptiveMethod): Steps<SetSolver> {
   const {
     span,
@@ -91,20 +110,9 @@ export function* collocationSolver(problem: Problem, wanted: AdaptiveMethod): St
   const end = last !== undefined && last - start > SHORTEST_SEGMENT ? last : span.end;
   const maxStep = method.maxStep ?? (span.end - start) / (readsTime ? LEAST_STEPS : 1);
   const runner = new Runner(problem, functions, { maxStep, maxSteps: method.steps, readsTime });
-  const setting = { problem, method, functions, later };
-
+  const setting = { problem, method, functions, later, switches, end };
   return {
     batch: size > OWN_ROWS_UP_TO ? 1 : Math.max(settings().threads, Math.floor(BATCH_SIZE / size)),
-    *solve(sets, onProgress): Steps<Outcome[]> {
-      const searches: Search[] = [];
-      for (const params of sets) {
-        const inner = (yield* breakpointsOf(problem, switches, params)).filter(
-          (t) => end - t > SHORTEST_SEGMENT,
-        );
-        searches.push(new Search(setting, params, [start, ...inner, end]));
-      }
-      yield* finish(runner, searches, onProgress);
-      return searches.map(({ outcome }) => outcome as Outcome);
-    },
+    solve: (sets, onProgress) => solveBatch(setting, runner, sets, onProgress),
   };
 }

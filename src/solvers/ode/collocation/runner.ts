@@ -32,7 +32,6 @@ export interface Limits extends Pick<CollocationRun, 'maxStep' | 'maxSteps'> {
 /** Hands runs of one problem to the kernel. */
 export class Runner {
   private readonly kernels: Kernels;
-  private readonly ordersVary: boolean;
   private readonly discretised: Partial<Record<NodeCount, Discretised>> = {};
 
   constructor(
@@ -41,7 +40,6 @@ export class Runner {
     private readonly limits: Limits,
   ) {
     this.kernels = selectCpuKernels(problem.backend, 'ODEs');
-    this.ordersVary = problem.system.kinds.some(({ alpha }) => typeof alpha === 'string');
   }
 
   *run(
@@ -66,8 +64,8 @@ export class Runner {
       borders,
       times,
     } of requests) {
-      if (this.ordersVary) yield;
-      const known = this.ordersVary ? undefined : this.discretised[count];
+      if (system.ordersVary) yield;
+      const known = system.ordersVary ? undefined : this.discretised[count];
       const { orders, families, basis } = (this.discretised[count] =
         known ?? discretise(system, params, tables));
       const parameters = names.map((name) => params[name]);

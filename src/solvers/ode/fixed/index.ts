@@ -1,15 +1,18 @@
 import type { Steps } from '../../../core/steps';
 import { MAX_REGISTERS } from '../../../kernels/bytecode/program';
+import type { Params } from '../../arguments';
+import type { Progress } from '../../progress';
 import { type Formulas, formulasOf } from '../formulas';
 import { type FixedMethod, MAX_GRADING } from '../method';
-import { modelOf } from '../model';
+import { type Model, modelOf } from '../model';
 import { hasSolution, type Outcome, type SetSolver } from '../outcome';
 import { breakpointsOf, type Problem } from '../problem';
 import { SCHEMES } from '../schemes/catalogue';
 import { equationsOf } from '../system';
+import type { OdeSolution } from '../types';
 import type { Ode } from './ode';
 import { refine } from './refine';
-import { type Solver, solverFor } from './solver';
+import { type MeshSolver, solverFor } from './solver';
 
 export function compileFixed(
   { sources, system: { size }, names }: Problem,
@@ -20,47 +23,62 @@ export function compileFixed(
 }
 
 /** Solves one set at a time. Sets with the same orders share their mesh and its weights. */
-export function* fixedSolver(problem: Problem, method: FixedMethod): Steps<SetSolver> {
-  const { system, span, names, backend } = problem;
-  const { scheme, steps, tolerance } = method;
-  const formulas = yield* compileFixed(problem, method);
-  const model = modelOf(problem.sources, formulas, { size: system.size, names });
-  const jumps = tolerance === undefined ? [] : formulas.switches.filter((each) => each.jumps);
-  const ordersVary = system.kinds.some(({ alpha }) => typeof alpha === 'string');
-  let onMesh: Solver | undefined;
+class FixedSolver implements SetSolver {
+  readonly batch = 1;
+  private readonly model: Model;
+  private onMesh: MeshSolver | undefined;
 
-  return {
-    batch: 1,
-    *solve([params], onProgress): Steps<Outcome[]> {
-      const equations = equationsOf(system, params);
-      const grading =
-        method.grading ??
-        Math.min(Math.max(1, ...equations.map(({ alpha }) => 1 / alpha)), MAX_GRADING);
-      const times = yield* breakpointsOf(problem, jumps, params);
-      const ode: Ode = {
-        equations,
-        model,
-        span,
-        steps,
-        tolerance,
-        grading,
-        scheme,
-        breakpoints: () => times,
-        backend,
-      };
-      try {
-        if (tolerance === undefined && (ordersVary || !onMesh))
-          onMesh = yield* solverFor(ode, steps);
-        const solution = yield* (
-          onMesh?.(params, onProgress) ?? refine(ode, tolerance as number, params, onProgress)
-        );
-        solution.stats.scheme = scheme;
-        return [solution];
-      } catch (error) {
-        if (!hasSolution(error)) throw error;
-        error.solution.stats.scheme = scheme;
-        return [error];
+  constructor(
+    private readonly problem: Problem,
+    private readonly method: FixedMethod,
+    private readonly formulas: Formulas,
+  ) {
+    this.model = modelOf(problem.sources, formulas, {
+      size: problem.system.size,
+      names: problem.names,
+    });
+  }
+
+  *solve(sets: readonly Params[], onProgress?: Progress): Steps<Outcome[]> {
+    const {
+      problem,
+      method: { scheme, steps, tolerance },
+    } = this;
+    const params = sets[0];
+    try {
+      let solution: OdeSolution;
+      if (tolerance === undefined) {
+        if (!this.onMesh || problem.system.ordersVary)
+          this.onMesh = yield* solverFor(this.odeFor(params, []), steps);
+        solution = yield* this.onMesh.solve(params, onProgress);
+      } else {
+        const jumps = this.formulas.switches.filter((each) => each.jumps);
+        const ode = this.odeFor(params, yield* breakpointsOf(problem, jumps, params));
+        solution = yield* refine(ode, tolerance, params, onProgress);
       }
-    },
-  };
+      solution.stats.scheme = scheme;
+      return [solution];
+    } catch (error) {
+      if (!hasSolution(error)) throw error;
+      error.solution.stats.scheme = scheme;
+      return [error];
+    }
+  }
+
+  private odeFor(params: Params, breakpoints: readonly number[]): Ode {
+    const {
+      model,
+      problem: { system, span, backend },
+      method: { scheme, steps },
+    } = this;
+    const equations = equationsOf(system, params);
+    const grading =
+      this.method.grading ??
+      Math.min(Math.max(1, ...equations.map(({ alpha }) => 1 / alpha)), MAX_GRADING);
+    return { equations, model, span, steps, grading, scheme, breakpoints, backend };
+  }
+}
+
+export function* fixedSolver(problem: Problem, method: FixedMethod): Steps<SetSolver> {
+  return new FixedSolver(problem, method, yield* compileFixed(problem, method));
 }

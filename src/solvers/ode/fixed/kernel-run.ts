@@ -13,12 +13,13 @@ import {
   peaksIn,
 } from '../../../kernels/explicit-ode/job';
 import type { Kernels } from '../../../kernels/kernels';
-import { meshTimes } from '../../arguments';
+import { meshTimes, type Params, type TimeSpan } from '../../arguments';
+import type { Progress } from '../../progress';
 import type { Ode } from './ode';
 import { SCHEMES } from '../schemes/catalogue';
 import type { ClosedRule } from './product-rules';
 import type { KernelRules } from './scheme';
-import type { Runner, Trace } from './trace';
+import type { Trace } from './trace';
 
 /** Values in one kernel call: a millisecond or two between reports. */
 const BATCH_SIZE = 2 ** 14;
@@ -49,12 +50,23 @@ function* plannedWeights(
   return { predictor: predicting, corrector: { history, latest: weight(0), first } };
 }
 
+/** A problem as the kernel takes it. */
+export interface KernelPlan {
+  readonly packed: ReturnType<typeof packExplicitOde>;
+  readonly kernels: Kernels;
+  readonly span: TimeSpan;
+  readonly steps: number;
+  readonly size: number;
+  readonly names: readonly string[];
+  readonly corrected: boolean;
+}
+
 /** Undefined unless the backend has a kernel for the whole of this problem. */
-export function* kernelRunner(
+export function* planKernel(
   ode: Ode,
   steps: number,
   kernels: Kernels,
-): Steps<Runner | undefined> {
+): Steps<KernelPlan | undefined> {
   const {
     model: {
       rhs: { program, names = [] },
@@ -83,33 +95,35 @@ export function* kernelRunner(
     });
   }
   const corrected = rules.corrector !== undefined;
-  const {
-    stateLength,
-    plan,
-    program: code,
-  } = packExplicitOde(all, corrected, program, steps, span);
+  const packed = packExplicitOde(all, corrected, program, steps, span);
+  return { packed, kernels, span, steps, size: all.length, names, corrected };
+}
 
-  return function* (params, onProgress): Steps<Trace> {
-    const times = meshTimes(span, steps);
-    const values = kernels.allocate(times.length * all.length);
-    const state = new Float64Array(stateLength);
-    const parameters = new Float64Array(names.length);
-    for (let i = 0; i < names.length; i++) parameters[i] = params[names[i]];
-    let finite = true;
-    while (finite && state[0] <= steps) {
-      const last = Math.min(steps, state[0] + Math.ceil(BATCH_SIZE / all.length));
-      const job = { plan, program: code, parameters, last, values, state };
-      finite = yield* perform(kernels.explicitOde, job);
-      onProgress?.(last / steps);
-    }
-    const done = Math.max(0, state[0] - 1);
-    const cause = state[0] === 0 ? 'start' : 'blowUp';
-    return {
-      times,
-      values,
-      stats: { steps: done, evaluations: 1 + done * (corrected ? 2 : 1), newtonIterations: 0 },
-      failure: finite ? undefined : { cause, time: times[state[0]] },
-      peaks: peaksIn(state, all.length),
-    };
+export function* runKernel(
+  { packed, kernels, span, steps, size, names, corrected }: KernelPlan,
+  params: Params,
+  onProgress?: Progress,
+): Steps<Trace> {
+  const { stateLength, plan, program } = packed;
+  const times = meshTimes(span, steps);
+  const values = kernels.allocate(times.length * size);
+  const state = new Float64Array(stateLength);
+  const parameters = new Float64Array(names.length);
+  for (let i = 0; i < names.length; i++) parameters[i] = params[names[i]];
+  let finite = true;
+  while (finite && state[0] <= steps) {
+    const last = Math.min(steps, state[0] + Math.ceil(BATCH_SIZE / size));
+    const job = { plan, program, parameters, last, values, state };
+    finite = yield* perform(kernels.explicitOde, job);
+    onProgress?.(last / steps);
+  }
+  const done = Math.max(0, state[0] - 1);
+  const cause = state[0] === 0 ? 'start' : 'blowUp';
+  return {
+    times,
+    values,
+    stats: { steps: done, evaluations: 1 + done * (corrected ? 2 : 1), newtonIterations: 0 },
+    failure: finite ? undefined : { cause, time: times[state[0]] },
+    peaks: peaksIn(state, size),
   };
 }

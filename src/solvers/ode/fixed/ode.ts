@@ -1,5 +1,5 @@
 import type { BackendType } from '../../../core/settings';
-import type { Params, TimeSpan } from '../../arguments';
+import type { TimeSpan } from '../../arguments';
 import type { Equation } from '../equation';
 import type { Model } from '../model';
 import type { FixedSchemeName } from '../schemes/catalogue';
@@ -11,10 +11,9 @@ export interface Ode {
   readonly span: TimeSpan;
   /** With a tolerance, the most. */
   readonly steps: number;
-  readonly tolerance: number | undefined;
   readonly grading: number;
   readonly scheme: FixedSchemeName;
   /** With a tolerance: the times inside the span at which the right-hand side jumps, in rising order. */
-  readonly breakpoints: (params: Params) => readonly number[];
+  readonly breakpoints: readonly number[];
   readonly backend: BackendType | undefined;
 }

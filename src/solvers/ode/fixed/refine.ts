@@ -67,7 +67,7 @@ export function* refine(
   onProgress?: Progress,
 ): Steps<OdeSolution> {
   const most = Math.min(ode.steps, MAX_VALUES / ode.equations.length - 1);
-  const breakpoints = ode.breakpoints(params);
+  const breakpoints = ode.breakpoints;
   const rhs = ode.model.rhs(params);
   const piece = shortestPiece(ode, breakpoints);
   let first = FIRST_STEPS;
@@ -78,8 +78,8 @@ export function* refine(
     const last = 2 * steps > most;
     const previous = coarse;
     try {
-      const solve = yield* solverFor(ode, steps);
-      coarse = yield* solve(
+      const solver = yield* solverFor(ode, steps);
+      coarse = yield* solver.solve(
         params,
         onProgress &&
           ((done): void => {

@@ -1,5 +1,6 @@
 import { selectCpuKernels } from '../../../backends/select';
 import type { Steps } from '../../../core/steps';
+import type { Kernels } from '../../../kernels/kernels';
 import type { Params } from '../../arguments';
 import type { Progress } from '../../progress';
 import { odeError, solutionOf } from '../outcome';
@@ -7,13 +8,11 @@ import type { Ode } from './ode';
 import type { OdeSolution } from '../types';
 import { refusal } from './instability';
 import { judge } from './judge';
-import { kernelRunner } from './kernel-run';
+import { type KernelPlan, planKernel, runKernel } from './kernel-run';
 import { Discretisation, march, meshFor } from './march';
 import type { Mesh } from './memory';
 import { withRisingTimes } from './times';
-import type { Runner, Trace } from './trace';
-
-export type Solver = (params: Params, onProgress?: Progress) => Steps<OdeSolution>;
+import type { Trace } from './trace';
 
 /** The rows up to `last`, with that of an event moved to its time. */
 function solutionUpTo(last: number, trace: Trace, mesh: Mesh): OdeSolution {
@@ -27,18 +26,20 @@ function solutionUpTo(last: number, trace: Trace, mesh: Mesh): OdeSolution {
   return withRisingTimes(solution, (n) => mesh.elapsed(n));
 }
 
-/** A solver for this many steps, for any number of runs in turn. */
-export function* solverFor(ode: Ode, steps: number): Steps<Solver> {
-  const kernels = selectCpuKernels(ode.backend, 'ODEs');
-  const mesh = meshFor(ode, steps, kernels);
-  const marcher = (): Runner => {
-    const problem = new Discretisation(ode, mesh);
-    return (params, onProgress) => march(problem, params, onProgress);
-  };
-  const run = (yield* kernelRunner(ode, steps, kernels)) ?? marcher();
+/** A solver for one mesh, for any number of runs in turn. */
+export class MeshSolver {
+  constructor(
+    private readonly ode: Ode,
+    private readonly mesh: Mesh,
+    private readonly kernels: Kernels,
+    private readonly stepping: KernelPlan | Discretisation,
+  ) {}
 
-  return function* (params, onProgress): Steps<OdeSolution> {
-    const trace = yield* run(params, onProgress);
+  *solve(params: Params, onProgress?: Progress): Steps<OdeSolution> {
+    const { ode, mesh, kernels, stepping } = this;
+    const trace = yield* stepping instanceof Discretisation
+      ? march(stepping, params, onProgress)
+      : runKernel(stepping, params, onProgress);
     const { failure, stats, times } = trace;
     const verdict = yield* judge(trace, ode, params, mesh, kernels);
     if (verdict) {
@@ -49,5 +50,16 @@ export function* solverFor(ode: Ode, steps: number): Steps<Solver> {
     const solution = solutionUpTo(stats.steps, trace, mesh);
     if (failure) throw odeError(failure.cause, failure.time, solution);
     return solution;
-  };
+  }
+}
+
+export function* solverFor(ode: Ode, steps: number): Steps<MeshSolver> {
+  const kernels = selectCpuKernels(ode.backend, 'ODEs');
+  const mesh = meshFor(ode, steps, kernels);
+  return new MeshSolver(
+    ode,
+    mesh,
+    kernels,
+    (yield* planKernel(ode, steps, kernels)) ?? new Discretisation(ode, mesh),
+  );
 }

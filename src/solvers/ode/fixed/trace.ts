@@ -1,6 +1,4 @@
 import { inPieces, type Steps } from '../../../core/steps';
-import type { Params } from '../../arguments';
-import type { Progress } from '../../progress';
 import type { OdeSolution } from '../types';
 
 /** What a run leaves, whether or not it reached the end. */
@@ -16,8 +14,6 @@ export interface Trace {
   /** Of an explicit run, as in `Defects`. */
   readonly peaks: Float64Array;
 }
-
-export type Runner = (params: Params, onProgress?: Progress) => Steps<Trace>;
 
 /** How one component moves over some rows. */
 export interface Motion {
