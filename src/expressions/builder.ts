@@ -154,7 +154,7 @@ export class Builder {
       PIECE,
     );
     const program = { inputs, constants, code, outputs: new Int32Array(outputs).map(registerOf) };
-    return (calls as boolean) ? { ...program, call: this.called } : program;
+    return calls ? { ...program, call: this.called } : program;
   }
 
   private instruction(operation: number, a: Value, b: Value): Value {

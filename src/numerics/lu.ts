@@ -1,22 +1,40 @@
+import type { Steps } from '../core/steps';
+
+/** Entries updated between pauses. */
+const WORK_AT_ONCE = 2 ** 17;
+
+function eliminateColumn(matrix: Float64Array, pivots: Int32Array, k: number): boolean {
+  const size = pivots.length;
+  let pivot = k;
+  for (let i = k + 1; i < size; i++)
+    if (Math.abs(matrix[i * size + k]) > Math.abs(matrix[pivot * size + k])) pivot = i;
+  pivots[k] = pivot;
+  for (let j = 0; pivot !== k && j < size; j++) {
+    const value = matrix[k * size + j];
+    matrix[k * size + j] = matrix[pivot * size + j];
+    matrix[pivot * size + j] = value;
+  }
+  if (!Number.isFinite(1 / matrix[k * size + k] + matrix[k * size + k])) return false;
+  for (let i = k + 1; i < size; i++) {
+    const multiple = (matrix[i * size + k] /= matrix[k * size + k]);
+    for (let j = k + 1; multiple !== 0 && j < size; j++)
+      matrix[i * size + j] -= multiple * matrix[k * size + j];
+  }
+  return true;
+}
+
 /** Gaussian elimination with row pivoting, in place. False if the matrix is singular or not finite. */
 export function factorise(matrix: Float64Array, pivots: Int32Array): boolean {
-  const size = pivots.length;
-  for (let k = 0; k < size; k++) {
-    let pivot = k;
-    for (let i = k + 1; i < size; i++)
-      if (Math.abs(matrix[i * size + k]) > Math.abs(matrix[pivot * size + k])) pivot = i;
-    pivots[k] = pivot;
-    for (let j = 0; pivot !== k && j < size; j++) {
-      const value = matrix[k * size + j];
-      matrix[k * size + j] = matrix[pivot * size + j];
-      matrix[pivot * size + j] = value;
-    }
-    if (!Number.isFinite(1 / matrix[k * size + k] + matrix[k * size + k])) return false;
-    for (let i = k + 1; i < size; i++) {
-      const multiple = (matrix[i * size + k] /= matrix[k * size + k]);
-      for (let j = k + 1; multiple !== 0 && j < size; j++)
-        matrix[i * size + j] -= multiple * matrix[k * size + j];
-    }
+  for (let k = 0; k < pivots.length; k++) if (!eliminateColumn(matrix, pivots, k)) return false;
+  return true;
+}
+
+export function* factoriseInSteps(matrix: Float64Array, pivots: Int32Array): Steps<boolean> {
+  for (let k = 0, work = 0; k < pivots.length; k++) {
+    if (!eliminateColumn(matrix, pivots, k)) return false;
+    if ((work += (pivots.length - k) ** 2) < WORK_AT_ONCE) continue;
+    work = 0;
+    yield;
   }
   return true;
 }

@@ -60,7 +60,7 @@ onEachCpuTarget(() => {
     (more) => {
       const rhs = (t) => (t > 50.05 && t < 50.15 ? 10 : 0);
       const { y } = solve({ alpha: 0.5, rhs, y0: 0, tSpan: [0, 100], times: [100], ...more });
-      expectClose(y.data[0], 0.07986837444247605, 1e-7);
+      expectClose(y.data[0], 0.079868374442476, 1e-7);
     },
   );
 

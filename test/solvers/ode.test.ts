@@ -1,6 +1,8 @@
 import { gamma } from 'mathjs/number';
 
 import { mittagLeffler, solveFractionalOde as solve, solveFractionalOdeAsync } from '../../src';
+import { readOde } from '../../src/solvers/ode/problem';
+import { solveSets } from '../../src/solvers/ode/solve';
 import { failure } from '../support/errors';
 import { expectClose, expectSameBits, maxAbs, maxDifference } from '../support/numbers';
 import { onEachCpuTarget } from '../support/targets';
@@ -296,6 +298,23 @@ test('the async twin gives the same, reports progress, and can be aborted', asyn
     solveFractionalOdeAsync({ ...relaxation, steps: 2 ** 24 }, { signal: controller.signal }),
   ).rejects.toMatchObject({ name: 'AbortError' });
   await expect(solveFractionalOdeAsync({})).rejects.toEqual(failure('INVALID_TYPE', 'y0'));
+});
+
+test('an implicit scheme pauses while it finds a full matrix, and while it factorises that', () => {
+  let calls = 0;
+  const rhs = (_, y) => {
+    calls++;
+    const mean = y.reduce((sum, value) => sum + value) / y.length;
+    return y.map((value) => 9 * (mean - value));
+  };
+  const y0 = new Float64Array(256).map((_, i) => i);
+  const steps = solveSets(
+    readOde({ ...relaxation, rhs, y0, steps: 1, scheme: 'l1', backend: 'js' }),
+  );
+  const callsOfPieces = [];
+  for (; !steps.next().done; calls = 0) callsOfPieces.push(calls);
+  expect(Math.max(...callsOfPieces)).toBeLessThan(4);
+  expect(callsOfPieces.join('')).toMatch(/1{250}0{30}/);
 });
 
 test.each([

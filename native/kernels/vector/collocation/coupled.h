@@ -60,9 +60,9 @@ class CoupledSolver final : public LinearSolver {
     return matrix_.factorise();
   }
 
-  void solve(Nodals& x) override {
+  void solve(const Nodals& rhs, const Nodals& f, Nodals& x) override {
     for (std::size_t i = 0; i < size_; ++i)
-      std::memcpy(&unknowns_[i * count_], x[i].at, sizeof(Nodal));
+      std::memcpy(&unknowns_[i * count_], (rhs[i] - f[i]).at, sizeof(Nodal));
     matrix_.solve(unknowns_.data());
     for (std::size_t i = 0; i < size_; ++i) {
       x[i] = nodalAt(&unknowns_[i * count_]);

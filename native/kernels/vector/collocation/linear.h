@@ -22,7 +22,8 @@ class LinearSolver {
   virtual void differentiate(const Nodals& y, const Nodals& f) = 0;
   // For the step that the forms have prepared. False if the matrix is singular.
   virtual bool factorise(double h) = 0;
-  virtual void solve(Nodals& x) = 0;
+  // For r = rhs − f.
+  virtual void solve(const Nodals& rhs, const Nodals& f, Nodals& x) = 0;
 
   // The absolute values on the Jacobian's diagonal, and its largest row sum.
   std::vector<double> diagonal;

@@ -32,11 +32,10 @@ class NodalProgram {
       }
       return slotOf[index];
     };
-    slots_.reserve(1 + dimension + program.outputs.size() + 32);
-    for (std::size_t input = 0; input <= dimension; ++input) {
-      varies[input] = true;
-      slot(input);
-    }
+    slots_.reserve(program.outputs.size() + 32);
+    slot(0);
+    std::fill_n(varies.begin(), 1 + dimension, true);
+    for (std::uint32_t i = 0; i < dimension; ++i) slotOf[1 + i] = kOfState + i;
     std::vector<std::uint32_t> spent;
     for (std::size_t i = 0; i < program.code.size(); ++i) {
       const auto& [operation, a, b] = program.code[i];
@@ -61,24 +60,33 @@ class NodalProgram {
         operationTable<kWidth>(std::make_index_sequence<kOperationCount>());
     Nodal* slots = slots_.data();
     slots[0] = times;
-    for (std::size_t i = 0; i < y.size(); ++i) slots[1 + i] = nodalAt(y[i].at);
+    banks_ = {slots, y.data()};
     for (const auto& [operation, a, b, to] : code_) {
       if (operation == Operation::kMultiply) {
-        slots[to] = slots[a] * slots[b];
+        slots[to] = valueOf(a) * valueOf(b);
       } else if (operation == Operation::kAdd) {
-        slots[to] = slots[a] + slots[b];
+        slots[to] = valueOf(a) + valueOf(b);
       } else if (operation == Operation::kSubtract) {
-        slots[to] = slots[a] - slots[b];
+        slots[to] = valueOf(a) - valueOf(b);
       } else {
-        kOperations[static_cast<std::size_t>(operation)](slots[a].at, slots[b].at, slots[to].at);
+        kOperations[static_cast<std::size_t>(operation)](valueOf(a).at, valueOf(b).at,
+                                                         slots[to].at);
       }
     }
   }
 
-  [[nodiscard]] const Nodal& output(std::size_t i) const { return slots_[outputs_[i]]; }
+  // While the y of the last run is as it was.
+  [[nodiscard]] const Nodal& output(std::size_t i) const { return valueOf(outputs_[i]); }
 
  private:
   static constexpr std::uint32_t kNone = ~std::uint32_t{0};
+
+  // Slots from here on are the components of y, which are read where they lie.
+  static constexpr std::uint32_t kOfState = std::uint32_t{1} << 31;
+
+  [[nodiscard]] HPFRACC_INLINE const Nodal& valueOf(std::uint32_t slot) const {
+    return banks_[slot / kOfState][slot % kOfState];
+  }
 
   struct Step {
     Operation operation;
@@ -88,6 +96,7 @@ class NodalProgram {
   };
 
   Nodals slots_;
+  std::array<const Nodal*, 2> banks_{};
   std::vector<Step> code_;
   std::vector<std::uint32_t> outputs_;
 };

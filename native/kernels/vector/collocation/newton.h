@@ -205,8 +205,8 @@ class Newton {
         sinceRefresh = 0;
       }
       ++iterations;
-      for (std::size_t i = 0; i < y.size(); ++i) change_[i] = rhs_[i] - f[i];
-      if (withMatrix) linear->solve(change_);
+      if (withMatrix) linear->solve(rhs_, f, change_);
+      for (std::size_t i = 0; !withMatrix && i < y.size(); ++i) change_[i] = rhs_[i] - f[i];
       if (!move()) return Convergence::kNotFinite;
       if (iteration < 2 || refresh) weigh(tolerance);
       double size = 0;

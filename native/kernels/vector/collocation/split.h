@@ -80,12 +80,12 @@ class SplitSolver final : public LinearSolver {
     return !full || factoriseFull(values_, size_, model_);
   }
 
-  void solve(Nodals& x) override {
+  void solve(const Nodals& rhs, const Nodals& f, Nodals& x) override {
     const collocation::Pattern& factors = sparsity_.factors;
     const double* toPairs = run_.basis.data() + kWidth;
     for (std::size_t row = 0; row < size_; ++row) {
-      Nodal value =
-          combine(toPairs, x[static_cast<std::size_t>(sparsity_.order[row])].at, job_.tables.count);
+      const auto equation = static_cast<std::size_t>(sparsity_.order[row]);
+      Nodal value = combine(toPairs, (rhs[equation] - f[equation]).at, job_.tables.count);
       for (std::size_t entry = factors.begin(row); entry < pivots_[row]; ++entry)
         subtractProduct(value, values_[entry], work_[factors.column(entry)]);
       work_[row] = value;

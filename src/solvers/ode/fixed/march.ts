@@ -50,6 +50,7 @@ const WIDTH_DRIFT = 0.02;
 class Run {
   /** The last time that has its solution. */
   n = 0;
+  readonly newton: Newton | undefined;
   private event: Trace['event'];
   private failure: Trace['failure'];
   private evaluations = 0;
@@ -58,7 +59,6 @@ class Run {
   private readonly y: Float64Array;
   private readonly f: Float64Array;
   private readonly rhs: Evaluate;
-  private readonly newton: Newton | undefined;
   private readonly events: Events | undefined;
   private readonly defects: Defects;
   private readonly gains: Float64Array;
@@ -112,39 +112,19 @@ class Run {
     return this.event !== undefined || this.failure !== undefined;
   }
 
-  advance(last: number): void {
-    const {
-      problem: {
-        ode: { span },
-        mesh,
-        forms,
-        predictors,
-      },
-      y,
-      f,
-      values,
-      times,
-    } = this;
-    const { length } = y;
+  advanceExplicit(last: number): void {
     while (this.n < last && !this.stopped) {
-      const n = this.n + 1;
-      const t = n === mesh.steps ? span.end : span.start + mesh.elapsed(n);
-      if (!this.solveStep(n, t)) {
-        this.failure = { cause: this.newton ? 'newton' : 'blowUp', time: t };
-        return;
-      }
-      for (let i = 0; i < length; i++) forms[i].record(y[i], f[i]);
-      for (let i = 0; i < predictors.length; i++) predictors[i].record(y[i], f[i]);
-      times[n] = t;
-      for (let i = 0; i < length; i++) values[n * length + i] = y[i];
-      this.n = n;
-      const event = this.events?.find(
-        times[n - 1],
-        values.subarray((n - 1) * length, n * length),
-        t,
-        y,
-      );
-      if (event) this.event = { ...event, y };
+      const t = this.prepareStep();
+      if (this.stepExplicitly(this.n + 1, t)) this.record(t);
+      else this.failure = { cause: 'blowUp', time: t };
+    }
+  }
+
+  *advanceImplicit(newton: Newton, last: number): Steps<void> {
+    while (this.n < last && !this.stopped) {
+      const t = this.prepareStep();
+      if (yield* newton.solve(t, this.y, this.f)) this.record(t);
+      else this.failure = { cause: 'newton', time: t };
     }
   }
 
@@ -154,15 +134,47 @@ class Run {
     return { times, values, stats, event, failure, peaks: this.defects.peaks };
   }
 
-  private solveStep(n: number, t: number): boolean {
+  /** Gives the time of the next row. */
+  private prepareStep(): number {
+    const {
+      ode: { span },
+      mesh,
+      forms,
+    } = this.problem;
+    const n = this.n + 1;
+    for (let i = 0; i < forms.length; i++) forms[i].prepare(n);
+    return n === mesh.steps ? span.end : span.start + mesh.elapsed(n);
+  }
+
+  private record(t: number): void {
     const {
       problem: { forms, predictors },
       y,
       f,
-      newton,
+      values,
+      times,
     } = this;
-    for (let i = 0; i < y.length; i++) forms[i].prepare(n);
-    if (newton) return newton.solve(t, y, f);
+    const { length } = y;
+    const n = ++this.n;
+    for (let i = 0; i < length; i++) forms[i].record(y[i], f[i]);
+    for (let i = 0; i < predictors.length; i++) predictors[i].record(y[i], f[i]);
+    times[n] = t;
+    for (let i = 0; i < length; i++) values[n * length + i] = y[i];
+    const event = this.events?.find(
+      times[n - 1],
+      values.subarray((n - 1) * length, n * length),
+      t,
+      y,
+    );
+    if (event) this.event = { ...event, y };
+  }
+
+  private stepExplicitly(n: number, t: number): boolean {
+    const {
+      problem: { forms, predictors },
+      y,
+      f,
+    } = this;
     if (predictors.length > 0) {
       for (let i = 0; i < y.length; i++) {
         predictors[i].prepare(n);
@@ -204,7 +216,9 @@ export function* march(
   const { steps } = problem.mesh;
   const stride = Math.ceil(STEPS_AT_ONCE / problem.forms.length);
   while (run.n < last && !run.stopped) {
-    run.advance(Math.min(last, run.n + stride));
+    const until = Math.min(last, run.n + stride);
+    if (run.newton) yield* run.advanceImplicit(run.newton, until);
+    else run.advanceExplicit(until);
     onProgress?.(run.n / steps);
     yield;
   }

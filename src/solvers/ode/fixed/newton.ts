@@ -1,6 +1,7 @@
 import { allFinite } from '../../../core/arrays';
+import type { Steps } from '../../../core/steps';
 import type { Evaluate } from '../model';
-import { type Sides, StepMatrix } from './step-matrix';
+import { PAUSE_FROM, type Sides, StepMatrix } from './step-matrix';
 
 const MAX_ITERATIONS = 50;
 const MAX_HALVINGS = 30;
@@ -46,16 +47,16 @@ export class Newton {
   }
 
   /** Moves y from the solution at the last time to that at t, and leaves f there. False if there is none. */
-  solve(t: number, y: Float64Array, f: Float64Array): boolean {
+  *solve(t: number, y: Float64Array, f: Float64Array): Steps<boolean> {
     const { jacobian, usable } = this;
     for (let i = 0; i < y.length; i++) this.guess[i] = y[i];
     return (
-      this.iterate(t, y, f, jacobian, SAFE_CONTRACTION) ||
+      (yield* this.iterate(t, y, f, jacobian, SAFE_CONTRACTION)) ||
       // The matrix of an earlier step may have led it astray.
-      (usable && this.iterate(t, this.restart(y), f, jacobian, SAFE_CONTRACTION)) ||
-      this.follow(t, this.restart(y), f, jacobian) ||
+      (usable && (yield* this.iterate(t, this.restart(y), f, jacobian, SAFE_CONTRACTION))) ||
+      (yield* this.follow(t, this.restart(y), f, jacobian)) ||
       // A Jacobian that is only approximate can stall the continuation.
-      (jacobian !== undefined && this.follow(t, this.restart(y), f, undefined))
+      (jacobian !== undefined && (yield* this.follow(t, this.restart(y), f, undefined)))
     );
   }
 
@@ -66,13 +67,13 @@ export class Newton {
   }
 
   /** Newton's method. It gives up once a correction is more than `contraction` times the one before. */
-  private iterate(
+  private *iterate(
     t: number,
     y: Float64Array,
     f: Float64Array,
     jacobian: Evaluate | undefined,
     contraction: number,
-  ): boolean {
+  ): Steps<boolean> {
     const { sides, matrix, correction } = this;
     this.rhs(t, y, f);
     for (
@@ -82,8 +83,8 @@ export class Newton {
     ) {
       const fresh = !this.usable;
       if (fresh) {
-        matrix.linearise(t, y, f, jacobian);
-        this.usable = matrix.factorise(1);
+        yield* matrix.linearise(t, y, f, jacobian);
+        this.usable = yield* matrix.factorise(1);
         if (!this.usable) return false;
       }
       for (let i = 0; i < y.length; i++)
@@ -91,6 +92,7 @@ export class Newton {
       matrix.solve(correction);
       const size = this.sizeOf(y);
       this.iterations++;
+      if (y.length >= PAUSE_FROM) yield;
       if (size > NOISE && size > contraction * previous) return false;
       const whole = this.move(t, y, f);
       // An old matrix that is far too large would make any correction look small.
@@ -109,18 +111,18 @@ export class Newton {
    * Newton's method this flow passes no root, and runs off to infinity at a blow-up. A linearly implicit
    * Euler step of length θ/(1 − θ) is θ·(I − θ·W·J)⁻¹·r, which for θ = 1 is Newton's.
    */
-  private follow(
+  private *follow(
     t: number,
     y: Float64Array,
     f: Float64Array,
     jacobian: Evaluate | undefined,
-  ): boolean {
+  ): Steps<boolean> {
     const { sides, matrix, correction, moved, movedSlopes } = this;
     this.rhs(t, y, f);
     if (!allFinite(f)) return false;
-    matrix.linearise(t, y, f, jacobian);
+    yield* matrix.linearise(t, y, f, jacobian);
     for (let trial = 0, theta = 1; trial < MAX_TRIALS; trial++) {
-      if (!matrix.factorise(theta)) {
+      if (!(yield* matrix.factorise(theta))) {
         theta /= 4;
         continue;
       }
@@ -145,9 +147,9 @@ export class Newton {
       }
       y.set(moved);
       f.set(movedSlopes);
-      if (theta === 1 && size <= SLACK) return this.iterate(t, y, f, jacobian, Infinity);
-      matrix.linearise(t, y, f, jacobian);
-      if (!matrix.factorise(this.shareOfStep(y, f))) return false;
+      if (theta === 1 && size <= SLACK) return yield* this.iterate(t, y, f, jacobian, Infinity);
+      yield* matrix.linearise(t, y, f, jacobian);
+      if (!(yield* matrix.factorise(this.shareOfStep(y, f)))) return false;
       theta = Math.min(1, theta * (error <= allowed / 4 ? 8 : 2));
     }
     return false;

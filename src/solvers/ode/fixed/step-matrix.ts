@@ -1,5 +1,6 @@
 import { allFinite } from '../../../core/arrays';
-import { factorise, substitute } from '../../../numerics/lu';
+import type { Steps } from '../../../core/steps';
+import { factoriseInSteps, substitute } from '../../../numerics/lu';
 import type { Evaluate } from '../model';
 
 /** The two sides of y = known + weight·f(t, y), for each equation. */
@@ -7,6 +8,9 @@ export type Sides = readonly { readonly known: number; readonly weight: number }
 
 /** The step of a forward difference, relative to y: the root of float64's precision. */
 const DIFFERENCE = 1.5e-8;
+
+/** From this many equations on, there is a pause after each difference and each solve. */
+export const PAUSE_FROM = 64;
 
 /** I − θ·W·J, factorised, with W = diag(weight) and J the Jacobian. Newton's method has θ = 1. */
 export class StepMatrix {
@@ -27,7 +31,12 @@ export class StepMatrix {
   }
 
   /** Takes J at y. Differences also stand in where the given one is not finite, as that of √y at 0. */
-  linearise(t: number, y: Float64Array, f: Float64Array, jacobian: Evaluate | undefined): void {
+  *linearise(
+    t: number,
+    y: Float64Array,
+    f: Float64Array,
+    jacobian: Evaluate | undefined,
+  ): Steps<void> {
     const { sides, slopes, work } = this;
     const { length } = y;
     jacobian?.(t, y, slopes);
@@ -42,6 +51,7 @@ export class StepMatrix {
         this.rhs(t, y, work);
         for (let i = 0; i < length; i++) slopes[i * length + j] = (work[i] - f[i]) / (y[j] - value);
         y[j] = value;
+        if (length >= PAUSE_FROM) yield;
       }
     }
     this.dropResting(y, f);
@@ -51,7 +61,7 @@ export class StepMatrix {
    * False if θ·W·J is seen to have a real eigenvalue of 1 or more. The step is then too long for a mode
    * that grows: it turns that mode's sign, and a root there does not continue the solution.
    */
-  factorise(theta: number): boolean {
+  *factorise(theta: number): Steps<boolean> {
     const { sides, slopes, factors, pivots, work } = this;
     const { length } = sides;
     let cooperative = true;
@@ -63,7 +73,7 @@ export class StepMatrix {
       }
       if (factors[i * length + i] <= 0 && this.isEigenvalue(i)) return false;
     }
-    if (!factorise(factors, pivots)) return false;
+    if (!(yield* factoriseInSteps(factors, pivots))) return false;
 
     let positive = true;
     for (let i = 0; i < length; i++)
