@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 namespace hpfracc {
 namespace collocation {
@@ -15,9 +16,8 @@ constexpr double kShortestSpan = 1e-200;
 constexpr double kLongestSpan = 1e200;
 
 bool allBelow(Indices indices, std::size_t end) {
-  return std::ranges::all_of(indices, [end](std::int32_t index) {
-    return index >= 0 && static_cast<std::size_t>(index) < end;
-  });
+  return std::ranges::all_of(
+      indices, [end](std::int32_t index) { return index >= 0 && std::cmp_less(index, end); });
 }
 
 bool rises(std::span<const double> values) {

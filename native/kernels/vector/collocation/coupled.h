@@ -26,7 +26,7 @@ class CoupledSolver final : public LinearSolver {
     if (hasJacobian()) model_.evaluate(collocation::kJacobian, clock_.times, y, count_, entries_);
     if (hasJacobian() && allFinite(entries_)) {
       const collocation::Pattern& pattern = job_.sparsity.jacobian;
-      std::fill(jacobian_.begin(), jacobian_.end(), Nodal{});
+      jacobian_.assign(size_ * size_, Nodal{});
       for (std::size_t row = 0; row < size_; ++row) {
         for (std::size_t entry = pattern.begin(row); entry < pattern.begin(row + 1); ++entry)
           jacobian_[row * size_ + pattern.column(entry)] = entries_[entry];

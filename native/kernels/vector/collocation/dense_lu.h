@@ -26,7 +26,7 @@ class DenseLu {
     for (std::size_t j = 0; size_ < end_ && j < size_; ++j)
       std::fill(column(j) + size_, column(j) + end_, 0.0);
     for (std::size_t k = 0; k < size_; ++k) {
-      double* own = column(k);
+      const double* own = column(k);
       const std::size_t pivot = pivots_[k] = pivotOf(k);
       for (std::size_t j = k; pivot != k && j < size_; ++j)
         std::swap(column(j)[k], column(j)[pivot]);

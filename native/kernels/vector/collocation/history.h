@@ -40,7 +40,7 @@ inline Nodal modeGains(double x) {
   double lower = 1;
   double upper = 0;
   for (int k = static_cast<int>(std::sqrt(kSquare + 40 * z)) + 4; k > 0; --k) {
-    if (k < static_cast<int>(kWidth)) gains[static_cast<std::size_t>(k)] = lower;
+    if (std::cmp_less(k, kWidth)) gains[static_cast<std::size_t>(k)] = lower;
     upper = std::exchange(lower, (2 * k + 1) * lower + z * z * upper);
   }
   const double inverse = 1 / lower;
@@ -247,11 +247,11 @@ class History {
     }
   }
 
+  Nodal powers_{};
   const collocation::Tables& tables_;
   std::vector<Weights> orders_;
   Nodals moments_;
   Nodals latest_;
-  Nodal powers_{};
   std::array<double, 2 * kWidth> shift_{};
   std::vector<double> states_;
   std::vector<double> terms_;

@@ -23,8 +23,8 @@ class NodalProgram {
     std::vector<std::uint32_t> slotOf(program.registers, kNone);
     std::vector<double> fixed(program.registers);
     std::vector<bool> varies(program.registers);
-    std::copy(parameters.begin(), parameters.end(), fixed.data() + 1 + dimension);
-    std::copy(program.constants.begin(), program.constants.end(), fixed.data() + program.inputs);
+    std::ranges::copy(parameters, fixed.data() + 1 + dimension);
+    std::ranges::copy(program.constants, fixed.data() + program.inputs);
     const auto slot = [&](std::size_t index) {
       if (slotOf[index] == kNone) {
         slotOf[index] = static_cast<std::uint32_t>(slots_.size());
@@ -102,7 +102,7 @@ class NodalProgram {
 };
 
 // Thrown when the job is cancelled, or a function of the host has failed.
-struct Stopped {};
+struct Stopped : std::exception {};
 
 class Model {
  public:

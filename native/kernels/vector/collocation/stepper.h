@@ -9,6 +9,7 @@ namespace hpfracc {
 namespace {
 namespace radau {
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each member is built from those before.
 class Stepper {
  public:
   using Status = collocation::Status;
