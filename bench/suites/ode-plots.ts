@@ -30,7 +30,13 @@ async function plot(
     scale: { type: 'log', nice: false, padding: 8 },
     axis: { format: '.0e', tickCount: 6 },
   }));
-  const color = { field: 'name', type: 'nominal', title: null, sort: null };
+  const color = {
+    field: 'name',
+    type: 'nominal',
+    title: null,
+    sort: null,
+    legend: { labelLimit: 200 },
+  };
   const layer: object[] = [
     { mark: { type: 'line', point: true, aria: false }, encoding: { x, y, color } },
   ];
