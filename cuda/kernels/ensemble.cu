@@ -42,7 +42,10 @@ class DeviceEquation {
             .levels = whole(std::max<std::size_t>(1, levelsFor(plan.steps))),
             .start = plan.start,
             .step = plan.step,
-            .seed = plan.seed};
+            .seed = plan.seed,
+            .antithetic = plan.antithetic,
+            .doubled = plan.doubled,
+            .hasLocalTerms = job.hasLocalTerms()};
   }
 
   Equation view{};
@@ -82,6 +85,8 @@ std::span<Value> rowsOf(std::span<Value> array, const EnsembleJob& job, std::siz
 }  // namespace
 
 bool ensemble(const EnsembleJob& job, Session& session) {
+  require(!job.extras.newton && !job.extras.hasHost,
+          "the GPU takes no implicit steps and calls no host");
   const DeviceEquation owner(job, session);
   const Equation& equation = owner.view;
   const std::size_t entries = equation.entries();

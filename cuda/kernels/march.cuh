@@ -60,6 +60,9 @@ struct Equation {
   double start;
   double step;
   std::uint64_t seed;
+  bool antithetic;
+  bool doubled;
+  bool hasLocalTerms;
 
   // The program's, then the second of each pair of normals.
   [[nodiscard]] HPFRACC_SHARED std::size_t registers() const {
@@ -115,11 +118,14 @@ __device__ void loadIncrements(const Equation& equation, const Paths& paths, uns
     double& spare = *pathRow(registers, equation.registers() - 1 - j);
     if (paths.increments != nullptr) {
       increment = paths.increments[(std::size_t{n} * equation.noises + j) * paths.count + path];
-    } else if (n % 2 == 1) {
+    } else if (n % 2 == 1 && !equation.doubled) {
       increment = spare;
     } else {
-      const Complex pair = normalPair(equation.seed, paths.firstPath + path, j, n / 2);
-      increment = pair.re;
+      const std::uint64_t number = paths.firstPath + path;
+      const Complex pair = normalPair(equation.seed, equation.antithetic ? number / 2 : number, j,
+                                      equation.doubled ? n : n / 2) *
+                           (equation.antithetic && number % 2 == 1 ? -1.0 : 1.0);
+      increment = equation.doubled ? (pair.re + pair.im) * std::sqrt(0.5) : pair.re;
       spare = pair.im;
     }
   }
@@ -156,6 +162,7 @@ __global__ void __launch_bounds__(kMarchThreads)
       if (n > 0 && n % kLeafSize == 0) history.advance(n / kLeafSize - 1);
       history.push(n, pathRow(registers, equation.outputs[i]),
                    pathRow(registers, equation.outputs[dimension + i]), equation.x0[i], next);
+      if (equation.hasLocalTerms) *next += *pathRow(registers, equation.outputs[2 * dimension + i]);
       if (std::isfinite(*next)) continue;
       paths.failures[path] = n + 1;
       return;

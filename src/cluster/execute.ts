@@ -57,7 +57,10 @@ function steadyBackend(): BackendType | undefined {
 async function runSde(job: Data, mostWork: number, signal: AbortSignal): Promise<Part> {
   const keepFinal = readFlag('job.keepFinal', job.keepFinal);
   const problem = Object(job.problem) as Data;
-  const sde = readSde({ ...problem, backend: problem.backend ?? steadyBackend() }, false);
+  const sde = readSde(
+    { ...problem, keepFinal, backend: problem.backend ?? steadyBackend() },
+    false,
+  );
   checkJobSize(valuesOfJob(sde, keepFinal, sde.paths), SDE_ADVICE);
   checkWork(sde.paths * sde.plan.steps * sde.plan.x0.length, mostWork);
   const { statistics, final, samples, failed } = await runInSlices(simulatePaths(sde), signal);
@@ -65,7 +68,7 @@ async function runSde(job: Data, mostWork: number, signal: AbortSignal): Promise
     fields: {},
     arrays: [
       statistics,
-      final.subarray(0, keepFinal ? undefined : 0),
+      final,
       samples,
       Float64Array.from(failed.paths),
       Float64Array.from(failed.times),

@@ -68,7 +68,10 @@ export function toData(value: unknown): unknown {
 
 export function refuseCallbacks(problem: Data): void {
   const name = Object.keys(problem).find((key) =>
-    [problem[key]].flat().some((value) => typeof value === 'function'),
+    (key === 'observables'
+      ? Object.values(Object(problem[key]) as Data)
+      : [problem[key]].flat()
+    ).some((value) => typeof value === 'function'),
   );
   if (name === undefined) return;
   throw failure(

@@ -1,4 +1,4 @@
-import { failure } from '../core/errors';
+import { failure, unexpected } from '../core/errors';
 import { checkSize } from '../core/limits';
 import { allocate } from '../core/memory';
 import { readSeed, readWhole } from '../core/options';
@@ -6,8 +6,8 @@ import { readBackend } from '../core/settings';
 import type { Steps } from '../core/steps';
 import { mergeStatistics, PATH_BLOCK, sampleCount } from '../kernels/ensemble/job';
 import { readFirstPath } from '../noise/samples';
-import { type Ensemble, summarise } from '../solvers/sde/ensemble';
 import { readSde, type Sde } from '../solvers/sde/problem';
+import { type Ensemble, statisticsLength, summarise } from '../solvers/sde/summary';
 import type { SdeSolution } from '../solvers/sde/types';
 import { type Campaign, type Cut, errorOf, type Proposal, USUAL_JOBS } from './campaign';
 import {
@@ -28,12 +28,13 @@ const MAX_PATHS = 2 ** 40;
 const [LEAST_WORK, MOST_WORK] = [2 ** 21, 2 ** 29];
 
 function sizesOf(
-  { plan }: Sde,
+  sde: Sde,
   keepFinal: boolean,
 ): { statistics: number; final: number; samples: number } {
+  const { plan } = sde;
   const { length } = plan.x0;
   return {
-    statistics: 1 + 2 * (plan.steps + 1) * length,
+    statistics: statisticsLength(sde),
     final: keepFinal ? length : 0,
     samples: sampleCount(plan) * length,
   };
@@ -162,16 +163,20 @@ export function proposeSde(
       'Increments are not sent to workers. Give a seed and a noise, or solve in this process.',
     );
   const { params, ...rest } = given;
-  const paths = readWhole('paths', given.paths ?? 1, 1, MAX_PATHS);
+  // An antithetic pair stays in one job.
+  const group = given.antithetic === true ? 2 : 1;
+  const paths = readWhole('paths', given.paths ?? group, 1, MAX_PATHS);
+  if (paths % group !== 0)
+    throw unexpected('INVALID_VALUE', 'paths', 'an even number, with antithetic,', paths);
   const sets = readSets(params);
   readBackend(given.backend); // It is for the workers.
-  const one = readSde({ ...rest, params: sets[0], paths: 1, backend: 'js' }, false);
+  const one = readSde({ ...rest, params: sets[0], paths: group, backend: 'js' }, false);
   const sde = { ...one, paths, firstPath: readFirstPath(given.firstPath, paths) };
   const { statistics, final, samples } = sizesOf(sde, keepFinal);
   const keptValues = sets.length * (statistics + paths * (final + samples));
   checkSize('the results, which keepFinal: false and a larger "every" lessen', keptValues);
   const cut = {
-    jobSize: jobSize ?? usualJobSize(sde, sets.length, keepFinal),
+    jobSize: group * Math.ceil((jobSize ?? usualJobSize(sde, sets.length, keepFinal)) / group),
     seed: readSeed(given.seed),
   };
   checkJobSize(valuesOfJob(sde, keepFinal, Math.min(cut.jobSize, paths)), SDE_ADVICE);

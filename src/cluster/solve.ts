@@ -51,7 +51,7 @@ export async function solveFractionalSdeOnCluster(
   const keepFinal = readFlag(
     'options.keepFinal',
     readClusterOptions(options, [...CLUSTER_NAMES, 'keepFinal']).keepFinal,
-    true,
+    given.keepFinal !== false,
   );
   const solutions = await runOnCluster(proposeSde(given, readJobSize(options), keepFinal), options);
   return Array.isArray(given.params) ? solutions : solutions[0];

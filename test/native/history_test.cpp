@@ -246,8 +246,8 @@ double normalAt(std::uint32_t seed, std::uint32_t path, std::uint32_t step) {
 bool ensembleSums(std::size_t steps, const KernelTable& kernels) {
   constexpr std::uint32_t kPaths = 70;
   const Values weights = randomPlan({Algorithm::kMultipole, 12, steps, 0}, steps);
-  Values packed{1, 0, 1, static_cast<double>(steps),         0, 1,
-                7, 1, 1, static_cast<double>(weights.size())};
+  Values packed{1, 0, 1, static_cast<double>(steps),         0, 1, 7, 1,
+                0, 0, 1, static_cast<double>(weights.size())};
   packed.insert(packed.end(), weights.begin(), weights.end());
   packed.insert(packed.end(), {0, 0});
   const auto code = [](Operation operation) { return static_cast<double>(operation); };
@@ -257,7 +257,7 @@ bool ensembleSums(std::size_t steps, const KernelTable& kernels) {
   Values failures(kPaths);
   Values statistics(2 * steps + 3);
   const EnsembleJob job{
-      EnsemblePlan(packed), Program(program), 0, {}, final, samples, failures, statistics};
+      EnsemblePlan(packed), Program(program), 0, {}, final, samples, failures, statistics, {}};
   job.check();
   poisonScratch();
   const auto pool = ThreadPool::shared();

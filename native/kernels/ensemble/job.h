@@ -2,8 +2,10 @@
 
 // src/kernels/ensemble/job.ts defines the packed plan and every field.
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,6 +16,7 @@ namespace hpfracc {
 
 inline constexpr std::size_t kPathBlock = 32;
 inline constexpr std::size_t kEnsembleNodes = 12;
+inline constexpr std::size_t kMaxNewtonSteps = 100;
 inline constexpr std::size_t kMaxExactInteger = (std::size_t{1} << 53) - 1;
 
 // Merges the mean and the sum of squared deviations of `count` more values into those of `before`
@@ -40,7 +43,29 @@ struct EnsemblePlan {
   double step;
   std::uint64_t seed;
   std::size_t every;
+  bool antithetic;
+  bool doubled;
   std::vector<HistoryPlan> weights;
+  // Whether all weights of a component are 1, as those of an ordinary SDE are.
+  std::vector<bool> ordinary;
+};
+
+// What only the processor does.
+struct EnsembleExtras {
+  static EnsembleExtras read(auto& arguments) {
+    const auto packed = arguments.optionalDoubles("newton");
+    return {.newton = packed.empty() ? std::nullopt : std::optional(Program(packed)),
+            .hosted = {arguments.integer("hostedTerms", 0, kMaxLength),
+                       arguments.integer("hostedNewton", 0, kMaxLength)},
+            .exchange = arguments.optionalDoubles("exchange"),
+            .hasHost = arguments.host("host")};
+  }
+
+  std::optional<Program> newton;
+  // The last inputs of each program, which the host gives.
+  std::array<std::size_t, 2> hosted{};
+  std::span<double> exchange;
+  bool hasHost = false;
 };
 
 struct EnsembleJob {
@@ -54,7 +79,8 @@ struct EnsembleJob {
             .final = arguments.doubles("final"),
             .samples = arguments.doubles("samples"),
             .failures = arguments.doubles("failures"),
-            .statistics = arguments.doubles("statistics")};
+            .statistics = arguments.doubles("statistics"),
+            .extras = EnsembleExtras::read(arguments)};
   }
 
   EnsemblePlan plan;
@@ -65,6 +91,9 @@ struct EnsembleJob {
   std::span<double> samples;
   std::span<double> failures;
   std::span<double> statistics;
+  EnsembleExtras extras;
+
+  [[nodiscard]] bool hasLocalTerms() const { return program.outputs.size() == 3 * plan.x0.size(); }
 
   // Throws std::invalid_argument unless the sizes agree and no result overlaps another array.
   void check() const;

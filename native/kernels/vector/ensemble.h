@@ -1,10 +1,9 @@
 #pragma once
 
-// Euler–Maruyama steps: lanes are paths, and threads take blocks of them.
+// The steps of an SDE: lanes are paths, and threads take blocks of them.
 
-#include "kernels/vector/interpreter.h"
 #include "kernels/vector/path_lanes.h"
-#include "kernels/vector/philox.h"
+#include "kernels/vector/path_noise.h"
 
 namespace hpfracc {
 namespace {
@@ -17,13 +16,13 @@ class PathBlock {
         plan_(job.plan),
         dimension_(plan_.x0.size()),
         levels_(std::max<std::size_t>(1, levelsFor(plan_.steps))),
-        registers_((job.program.registers + dimension_ + plan_.noises) * kPathBlock),
+        terms_(job, job.program, 0),
+        newton_(job.extras.newton ? std::make_unique<PathProgram>(job, *job.extras.newton, 1)
+                                  : nullptr),
+        noise_(job),
+        next_(dimension_ * kPathBlock),
         histories_(dimension_ * PathHistory<VectorLanes>::doubles(levels_)),
-        statistics_(job.statistics.size()) {
-    for (std::size_t i = 0; i < job.program.constants.size(); ++i) {
-      std::fill_n(row(job.program.inputs + i), kPathBlock, job.program.constants[i]);
-    }
-  }
+        statistics_(job.statistics.size()) {}
 
   // A path that fails is in the statistics of its earlier steps, so the block is run again without
   // it. Returns whether none failed.
@@ -33,9 +32,9 @@ class PathBlock {
     count_ = paths_;
     firstLive_ = 0;
     std::fill_n(&job_.failures[first], paths_, 0.0);
+    noise_.start(first, paths_);
     for (std::size_t lane = 0; lane < kPathBlock; ++lane) {
       live_[lane] = std::bit_cast<double>(lane < paths_ ? ~std::uint64_t{0} : 0);
-      numbers_[lane] = std::bit_cast<double>(job_.firstPath + first + lane);
     }
     march(team);
     if (count_ > 0 && count_ < paths_) march(team);
@@ -53,56 +52,66 @@ class PathBlock {
     all[0] += count;
   }
 
+  // Set once the job is cancelled, or its host has failed.
+  bool stopped = false;
+
  private:
-  // After the program's registers come the next state, and the second of each pair of normals.
-  [[nodiscard]] double* row(std::size_t index) const { return pathRow(registers_.data(), index); }
+  [[nodiscard]] double* row(std::size_t index) const { return terms_.row(index); }
   [[nodiscard]] bool isLive(std::size_t lane) const {
     return std::bit_cast<std::uint64_t>(live_[lane]) != 0;
   }
 
   void march(const Team& team) {
-    const Program& program = job_.program;
     for (std::size_t i = 0; i < dimension_; ++i) std::fill_n(row(1 + i), kPathBlock, plan_.x0[i]);
     record(0);
     for (std::size_t n = 0; n < plan_.steps && count_ > 0; ++n) {
-      if (n % kLeafSize == 0 && team.cancelled()) count_ = 0;
-      std::fill_n(row(0), kPathBlock, plan_.start + static_cast<double>(n) * plan_.step);
-      loadIncrements(n);
-      runProgram(program, row(0));
-      for (std::size_t i = 0; i < dimension_; ++i) {
-        const PathHistory<VectorLanes> history(
-            &plan_.weights[2 * i], levels_,
-            histories_.data() + i * PathHistory<VectorLanes>::doubles(levels_));
-        if (n > 0 && n % kLeafSize == 0) history.advance(n / kLeafSize - 1);
-        history.push(n, row(program.outputs[i]), row(program.outputs[dimension_ + i]), plan_.x0[i],
-                     row(i + 1 < dimension_ ? program.registers + i : 1 + i));
+      if ((n % kLeafSize == 0 && team.cancelled()) || !step(n, team)) {
+        count_ = 0;
+        stopped = true;
+        return;
       }
-      // The state can be a drift too, so only the last component has been written in place.
-      for (std::size_t i = 0; i < (dimension_ - 1) * kPathBlock; i += kLanes)
-        store(row(1) + i, load(row(program.registers) + i));
       record(n + 1);
     }
   }
 
-  void loadIncrements(std::size_t n) {
-    constexpr std::size_t kTogether = kRegisters > 16 ? 4 : 2;
-    for (std::size_t j = 0; j < plan_.noises; ++j) {
-      double* to = row(1 + dimension_ + j);
-      double* spare = row(job_.program.registers + dimension_ + j);
-      if (!job_.increments.empty()) {
-        for (std::size_t lane = 0; lane < kPathBlock; ++lane) {
-          to[lane] = lane < paths_
-                         ? job_.increments[((first_ + lane) * plan_.steps + n) * plan_.noises + j]
-                         : 0;
-        }
-      } else if (n % 2 == 1) {
-        for (std::size_t i = 0; i < kPathBlock; i += kLanes) store(to + i, load(spare + i));
-      } else {
-        for (std::size_t i = 0; i < kPathBlock; i += kTogether * kLanes) {
-          normalPairs<kTogether>(plan_.seed, numbers_ + i, j, n / 2, to + i, spare + i);
-        }
-      }
+  // False if the host has failed.
+  bool step(std::size_t n, const Team& team) {
+    const auto timeOf = [&](std::size_t m) {
+      return plan_.start + static_cast<double>(m) * plan_.step;
+    };
+    std::fill_n(row(0), kPathBlock, timeOf(n));
+    noise_.write(n, row(1 + dimension_));
+    if (!terms_.run(live_, team)) return false;
+    // The state can be a drift too, so only the last component may be written in place.
+    const std::size_t apart = newton_ || job_.hasLocalTerms() ? dimension_ : dimension_ - 1;
+    for (std::size_t i = 0; i < dimension_; ++i) {
+      double* to = i < apart ? pathRow(next_.data(), i) : row(1 + i);
+      sumHistory(n, i, to);
+      for (std::size_t at = 0; job_.hasLocalTerms() && at < kPathBlock; at += kLanes)
+        store(to + at, load(to + at) + load(terms_.output(2 * dimension_ + i) + at));
     }
+    if (newton_)
+      return solveImplicit(*newton_, timeOf(n + 1), dimension_, next_.data(), live_, row(1), team);
+    copyRows(next_.data(), apart, row(1));
+    return true;
+  }
+
+  void sumHistory(std::size_t n, std::size_t i, double* to) const {
+    double* memory = histories_.data() + i * PathHistory<VectorLanes>::doubles(levels_);
+    const double* drift = terms_.output(i);
+    const double* shock = terms_.output(dimension_ + i);
+    if (plan_.ordinary[i]) {
+      for (std::size_t at = 0; at < kPathBlock; at += kLanes) {
+        const Vec sum =
+            (n == 0 ? Vec{} : load(memory + at)) + (load(drift + at) + load(shock + at));
+        store(memory + at, sum);
+        store(to + at, sum + broadcast(plan_.x0[i]));
+      }
+      return;
+    }
+    const PathHistory<VectorLanes> history(&plan_.weights[2 * i], levels_, memory);
+    if (n > 0 && n % kLeafSize == 0) history.advance(n / kLeafSize - 1);
+    history.push(n, drift, shock, plan_.x0[i], to);
   }
 
   void record(std::size_t n) {
@@ -149,16 +158,18 @@ class PathBlock {
   const EnsemblePlan& plan_;
   std::size_t dimension_;
   std::size_t levels_;
-  Scratch registers_;
+  PathProgram terms_;
+  std::unique_ptr<PathProgram> newton_;
+  PathNoise noise_;
+  Scratch next_;
   Scratch histories_;
   Scratch statistics_;
   std::size_t first_ = 0;
   std::size_t paths_ = 0;
   std::size_t count_ = 0;
   std::size_t firstLive_ = 0;
-  // As the bits of doubles: a mask of the paths that count, and the number of each.
+  // A mask of the paths that count.
   double live_[kPathBlock]{};
-  double numbers_[kPathBlock]{};
 };
 
 inline bool runVector(const EnsembleJob& job, const Team& team) {
@@ -167,10 +178,13 @@ inline bool runVector(const EnsembleJob& job, const Team& team) {
       300.0 * static_cast<double>(job.final.size()) * static_cast<double>(job.plan.steps);
   Turnstile turnstile;
   std::atomic<bool> finite{true};
-  team.scaledTo(work).share(blocks, [&](Tasks& tasks) {
+  Team some = team.scaledTo(work);
+  // The host has only its own thread.
+  if (job.extras.hasHost) some.threads = 1;
+  some.share(blocks, [&](Tasks& tasks) {
     PathBlock block(job);
     for (std::size_t index = 0; tasks.next(index);) {
-      if (!block.run(index * kPathBlock, team)) finite = false;
+      if (block.stopped || !block.run(index * kPathBlock, team)) finite = false;
       turnstile.pass(index, [&] { block.mergeStatistics(); });
     }
   });

@@ -17,7 +17,7 @@ import { solveFractionalOdeAsync } from '../../solvers/ode';
 import { isOdeError } from '../../solvers/ode/outcome';
 import type { OdeProblem, OdeScheme, OdeSolution } from '../../solvers/ode/types';
 import { solveFractionalSdeAsync } from '../../solvers/sde';
-import type { SdeProblem } from '../../solvers/sde/types';
+import type { Estimate, SdeProblem, SdeScheme } from '../../solvers/sde/types';
 import {
   addResultOptions,
   assignment,
@@ -45,7 +45,7 @@ interface Flags extends ResultOptions {
   readonly param?: [string, number][];
   readonly rhs?: string[];
   readonly slope?: number[];
-  readonly scheme?: OdeScheme;
+  readonly scheme?: string;
   readonly tolerance?: number;
   readonly times?: number[];
   readonly breakpoints?: number[];
@@ -55,6 +55,9 @@ interface Flags extends ResultOptions {
   readonly noiseOrder?: number[];
   readonly paths?: number;
   readonly seed?: number;
+  readonly observable?: [string, string][];
+  readonly antithetic?: boolean;
+  readonly estimateBias?: boolean;
   readonly redis?: string | true;
   readonly queue?: string;
   readonly runId?: string;
@@ -118,7 +121,8 @@ async function solveOnAnyMesh(
   flags: Flags,
   solveOn: (mesh: Partial<OdeProblem>) => Promise<OdeSolution>,
 ): Promise<OdeSolution> {
-  const { scheme, steps, tolerance, times, maxStep } = flags;
+  const { steps, tolerance, times, maxStep } = flags;
+  const scheme = flags.scheme as OdeScheme | undefined;
   if ((steps ?? tolerance ?? times) !== undefined)
     return solveOn({ scheme, steps, tolerance, times });
   try {
@@ -160,6 +164,15 @@ async function solveOde(flags: Flags, rhs: string[], control: AsyncControl): Pro
   };
 }
 
+function describeEstimate(
+  name: string,
+  { mean, standardError, bias, biasStandardError }: Estimate,
+): string {
+  const more =
+    bias === undefined ? '' : `, with a bias of about ${bias} ± ${biasStandardError ?? NaN}`;
+  return `${name} = ${mean} ± ${standardError}${more}`;
+}
+
 async function solveSde(
   flags: Flags,
   drift: string[],
@@ -176,13 +189,23 @@ async function solveSde(
     steps,
     paths,
     seed,
+    scheme: flags.scheme as SdeScheme | undefined,
+    observables: flags.observable && Object.fromEntries(flags.observable),
+    antithetic: flags.antithetic,
+    estimateBias: flags.estimateBias,
+    keepFinal: false,
   };
   const solution = await (flags.redis
-    ? solveFractionalSdeOnCluster(problem, { ...onCluster(flags, control), keepFinal: false })
+    ? solveFractionalSdeOnCluster(problem, onCluster(flags, control))
     : solveFractionalSdeAsync(problem, control));
   if (seed === undefined) note(`The seed is ${solution.seed}. --seed repeats this run.`);
+  const { observables, bias } = solution;
+  for (const [name, estimate] of Object.entries(flags.json ? {} : (observables ?? {})))
+    note(describeEstimate(name, estimate));
+  const lastBias = bias && [...bias.data.subarray(-x0.length)];
+  if (lastBias && !flags.json) note(`The bias of the last mean is about ${lastBias.join(', ')}.`);
   return {
-    fields: { paths, seed: solution.seed },
+    fields: { paths, seed: solution.seed, observables, lastBias },
     columns: {
       t: solution.t,
       ...columnsOf('mean', solution.mean),
@@ -227,7 +250,6 @@ export function addSimulate(program: Command): void {
     new Option(flags, description).conflicts([
       'rhs',
       'slope',
-      'scheme',
       'tolerance',
       'times',
       'breakpoints',
@@ -259,6 +281,10 @@ export function addSimulate(program: Command): void {
       'a named expression, for the others to use; can be repeated',
       repeated(definition),
     )
+    .option(
+      '--scheme <name>',
+      'for an ODE, such as trapezoid: by default collocation, or pece with --steps; for an SDE, euler, hybrid or implicit',
+    )
     .optionsGroup('An ODE:')
     .option(
       '--rhs <expression>',
@@ -266,7 +292,6 @@ export function addSimulate(program: Command): void {
       repeated(String),
     )
     .option('--slope <numbers>', 'the first derivative at the start, for orders above 1', numbers)
-    .option('--scheme <name>', 'such as trapezoid; by default collocation, or pece with --steps')
     .addOption(
       new Option('--tolerance <number>', 'take as many steps as this error needs')
         .argParser(positive)
@@ -292,6 +317,19 @@ export function addSimulate(program: Command): void {
     )
     .addOption(ofSde('--paths <count>', '1000 by default').argParser(count))
     .addOption(ofSde('--seed <number>', 'drawn by default').argParser(number))
+    .addOption(
+      ofSde(
+        '--observable <name=expression>',
+        'of the last state: its mean and standard error; can be repeated',
+      ).argParser(repeated(definition)),
+    )
+    .addOption(ofSde('--antithetic', 'pair each path with one of the opposite noise'))
+    .addOption(
+      ofSde(
+        '--estimate-bias',
+        'estimate the error of the time step from a run with half the steps',
+      ),
+    )
     .optionsGroup('On a cluster:')
     .option('--redis [url]', REDIS_HELP)
     .option('--queue <name>', 'hpfracc by default')

@@ -22,3 +22,9 @@ export const noiseWeights: Recipe['build'] = (gamma) => {
   const factor = reciprocalGamma(gamma) ** 2 / reciprocalGamma(2 * gamma - 1);
   return { weight: (lag) => Math.sqrt(factor * squares(lag)), exponent: gamma - 1 };
 };
+
+/** Those of `leftRectangles` from lag 1 on, for a sum whose newest term an implicit step adds by itself. */
+export const laterRectangles: Recipe['build'] = (nu) => {
+  const weight = rectangleWeights(nu);
+  return { weight: (lag) => weight(lag + 1), exponent: nu - 1 };
+};

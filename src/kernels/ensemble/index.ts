@@ -2,9 +2,10 @@ import { packProgram } from '../bytecode/program';
 import { type KernelDescription, restorer } from '../description';
 import { continueMultipoleSum } from '../history-sum/multipole';
 import type { Work } from '../work';
+import { hostOf } from './host';
 import { type EnsembleJob, packEnsemblePlan, PATH_BLOCK } from './job';
 import { probeEnsemble } from './probe';
-import { interpreted, stepEnsemble } from './stepper';
+import { stepEnsemble } from './stepper';
 
 /** `values` are those of one path, and `extra` are the values to move beyond one for each path. */
 export function pathWork(
@@ -22,17 +23,17 @@ export function pathWork(
   };
 }
 
+/** The GPU takes no implicit steps, and calls no functions. */
+type Kind = 'ensemble' | 'ensembleOnHost';
+
 export function ensembleWork(
-  { plan, program }: Pick<EnsembleJob, 'plan' | 'program'>,
+  { plan, program, newton, host }: Pick<EnsembleJob, 'plan' | 'program' | 'newton' | 'host'>,
   paths: number,
   extra: number,
-): Work<'ensemble'> {
-  return pathWork(
-    plan.steps * plan.x0.length,
-    paths,
-    (plan.steps * program.code.length) / 3,
-    extra,
-  );
+): Work<Kind> {
+  const instructions = (program.code.length + 3 * (newton?.code.length ?? 0)) / 3;
+  const work = pathWork(plan.steps * plan.x0.length, paths, plan.steps * instructions, extra);
+  return (newton ?? host) ? { ...work, kind: 'ensembleOnHost' } : work;
 }
 
 function argumentsOf(job: EnsembleJob): unknown[] {
@@ -46,13 +47,15 @@ function argumentsOf(job: EnsembleJob): unknown[] {
     samples,
     failures,
     statistics,
+    job.newton && packProgram(job.newton),
+    ...hostOf(job),
   ];
 }
 
 const JS_SUMS = { resumeSum: { run: continueMultipoleSum } };
 
 /** Gives whether every path stayed finite. What a failed path leaves in the results is arbitrary. */
-export const ensemble: KernelDescription<EnsembleJob, boolean, 'ensemble'> = {
+export const ensemble: KernelDescription<EnsembleJob, boolean, Kind> = {
   subject: 'SDEs',
   size: ({ plan, failures }) => plan.steps * failures.length,
   work: (job) =>
@@ -63,10 +66,18 @@ export const ensemble: KernelDescription<EnsembleJob, boolean, 'ensemble'> = {
       native: { call: 3e4, unit: 10, lanes: PATH_BLOCK },
       gpu: { call: 3e5, unit: 1, lanes: 8192 },
     },
+    ensembleOnHost: {
+      js: { call: 1e4, unit: 700 },
+      native: { call: 3e4, unit: 30, lanes: PATH_BLOCK },
+    },
   },
   undo: ({ statistics }) =>
     statistics[0] > 0 ? restorer(statistics) : (): unknown => statistics.fill(0),
-  js: { steps: (job) => stepEnsemble(job, interpreted(job), JS_SUMS) },
+  js: { steps: (job) => stepEnsemble(job, JS_SUMS) },
   native: { arguments: argumentsOf },
-  gpu: { arguments: argumentsOf, probe: probeEnsemble },
+  gpu: {
+    arguments: argumentsOf,
+    probe: probeEnsemble,
+    variant: ({ plan }) => (plan.antithetic ? 'antithetic' : '') + (plan.doubled ? 'doubled' : ''),
+  },
 };

@@ -5,7 +5,7 @@ import { arbitraryPlan } from '../history-sum/probe';
 import { agree } from '../probe';
 import type { EnsembleJob } from './job';
 
-/** A drift that sums every operation on a value between 0 and 1, and a shock that is the increment. */
+/** A drift that sums every operation on a value between 0 and 1, a shock that is the increment, and a local term. */
 function everyOperation(): Program {
   const [t, x, increment, quarter, half, small] = [0, 1, 2, 3, 4, 5];
   const code: number[] = [];
@@ -17,11 +17,19 @@ function everyOperation(): Program {
       emit('add', all, emit(name, u, i < OPERATION_NAMES.indexOf('abs') ? half : u)),
     t,
   );
-  const outputs = Int32Array.of(emit('multiply', sum, small), increment);
+  const outputs = Int32Array.of(
+    emit('multiply', sum, small),
+    increment,
+    emit('multiply', increment, u),
+  );
   return { inputs: 3, constants: [0.25, 0.5, 0.01], code: Int32Array.from(code), outputs };
 }
 
-export const probeEnsemble: Probe<EnsembleJob> = (kernel, reference) => {
+export const probeEnsemble: Probe<EnsembleJob> = (
+  kernel,
+  reference,
+  { plan: { antithetic, doubled } },
+) => {
   const [paths, steps] = [40, 270];
   const weights = arbitraryPlan({
     algorithm: 'multipole',
@@ -44,6 +52,8 @@ export const probeEnsemble: Probe<EnsembleJob> = (kernel, reference) => {
       step: 0.01,
       seed: 2 ** 40 + 7,
       every: 90,
+      antithetic,
+      doubled,
     },
     program: everyOperation(),
     firstPath: 2 ** 32 - 20,

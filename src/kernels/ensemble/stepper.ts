@@ -2,20 +2,17 @@ import type { Steps } from '../../core/steps';
 import { normalPair } from '../../numerics/philox';
 import { Interpreter } from '../bytecode/interpreter';
 import { OnlineSum, type SumKernels } from '../resume-sum/online-sum';
-import { type EnsembleJob, mergeStatistics, PATH_BLOCK, sampleCount } from './job';
-
-/** What a job's program does, for `width` paths. Both arrays have a row for each quantity. */
-export interface Coefficients {
-  readonly inputs: Float64Array;
-  /** `live` tells which paths count. */
-  evaluate(outputs: Float64Array, live: Uint8Array): void;
-}
-
-type Job = Omit<EnsembleJob, 'program'>;
+import { ImplicitStep } from './implicit';
+import { type EnsembleJob, mergeStatistics, PATH_BLOCK, sampleCount, TERMS } from './job';
 
 /** Steps one block of paths after another. */
 class Block {
   private readonly sums: OnlineSum[];
+  private readonly interpreter: Interpreter;
+  private readonly implicit: ImplicitStep | undefined;
+  /** The rows of the state among the registers, and their next values. */
+  private readonly state: Float64Array;
+  private readonly next: Float64Array;
   private readonly outputs: Float64Array;
   private readonly spareNormals: Float64Array;
   private readonly live: Uint8Array;
@@ -23,16 +20,19 @@ class Block {
   private first = 0;
 
   constructor(
-    private readonly job: Job,
+    private readonly job: EnsembleJob,
     private readonly width: number,
-    private readonly coefficients: Coefficients,
     kernels: SumKernels,
   ) {
-    const { weights, noises } = job.plan;
+    const { weights, noises, x0 } = job.plan;
+    this.interpreter = new Interpreter(job.program, width);
+    this.implicit = job.newton && new ImplicitStep(job.newton, job.host, width);
+    this.state = this.interpreter.registers.subarray(width, (1 + x0.length) * width);
+    this.next = new Float64Array(this.state.length);
     this.sums = weights.flatMap((plan) =>
       Array.from({ length: width }, () => new OnlineSum(plan, kernels)),
     );
-    this.outputs = new Float64Array(weights.length * width);
+    this.outputs = new Float64Array(3 * x0.length * width);
     this.spareNormals = new Float64Array(noises * width);
     this.live = new Uint8Array(width);
     this.statistics = new Float64Array(job.statistics.length);
@@ -55,9 +55,7 @@ class Block {
     const { x0, steps } = this.job.plan;
     const { width } = this;
     for (const sum of this.sums) sum.reset();
-    x0.forEach((value, i) =>
-      this.coefficients.inputs.fill(value, (1 + i) * width, (2 + i) * width),
-    );
+    x0.forEach((value, i) => this.state.fill(value, i * width, (i + 1) * width));
     this.record(0);
     for (let n = 0; n < steps; n++) {
       this.step(n);
@@ -68,48 +66,59 @@ class Block {
   }
 
   private step(n: number): void {
-    const { job, width, outputs, sums, live } = this;
-    const { x0, start, step } = job.plan;
-    const { inputs } = this.coefficients;
-    inputs.fill(start + n * step, 0, width);
+    const { job, width, outputs, sums, live, interpreter, state, next } = this;
+    const {
+      plan: { x0, start, step },
+      host,
+      program,
+    } = job;
+    interpreter.registers.fill(start + n * step, 0, width);
     this.loadIncrements(n);
-    this.coefficients.evaluate(outputs, live);
-    for (let i = 0; i < x0.length; i++) {
-      for (let lane = 0; lane < width; lane++) {
+    host?.fill(TERMS, interpreter.registers, program.inputs - host.counts[TERMS], width, live);
+    interpreter.run();
+    interpreter.read(outputs);
+    for (let i = 0, at = 0; i < x0.length; i++) {
+      for (let lane = 0; lane < width; lane++, at++) {
         if (!live[lane]) continue;
-        const drift = sums[2 * i * width + lane].push(outputs[i * width + lane]);
-        const x =
-          x0[i] +
-          drift +
-          sums[(2 * i + 1) * width + lane].push(outputs[(x0.length + i) * width + lane]);
-        inputs[(1 + i) * width + lane] = x;
-        if (Number.isFinite(x)) continue;
-        live[lane] = 0;
-        job.failures[this.first + lane] = n + 1;
+        const drift = sums[2 * i * width + lane].push(outputs[at]);
+        const shock = sums[(2 * i + 1) * width + lane].push(outputs[state.length + at]);
+        next[at] = x0[i] + drift + shock + outputs[2 * state.length + at];
       }
+    }
+    if (this.implicit) this.implicit.solve(start + (n + 1) * step, state, next, live);
+    else state.set(next);
+    for (let at = 0; at < state.length; at++) {
+      if (Number.isFinite(state[at]) || !live[at % width]) continue;
+      live[at % width] = 0;
+      job.failures[this.first + (at % width)] = n + 1;
     }
   }
 
   private loadIncrements(n: number): void {
     const { width, first, spareNormals, live } = this;
     const {
-      plan: { x0, noises, steps, seed },
+      plan: { x0, noises, steps, seed, antithetic, doubled },
       increments,
       firstPath,
     } = this.job;
-    const { inputs } = this.coefficients;
+    const inputs = this.interpreter.registers;
     for (let j = 0, at = 0, row = (1 + x0.length) * width; j < noises; j++) {
       for (let lane = 0; lane < width; lane++, at++) {
         if (!live[lane]) continue;
         if (increments) inputs[row + at] = increments[((first + lane) * steps + n) * noises + j];
-        else if (n % 2 === 1) inputs[row + at] = spareNormals[at];
-        else
-          ({ re: inputs[row + at], im: spareNormals[at] } = normalPair(
+        else if (n % 2 === 1 && !doubled) inputs[row + at] = spareNormals[at];
+        else {
+          const path = firstPath + first + lane;
+          const sign = antithetic && path % 2 === 1 ? -1 : 1;
+          const { re, im } = normalPair(
             seed,
-            firstPath + first + lane,
+            antithetic ? Math.floor(path / 2) : path,
             j,
-            n / 2,
-          ));
+            doubled ? n : n / 2,
+          );
+          inputs[row + at] = sign * (doubled ? (re + im) * Math.SQRT1_2 : re);
+          spareNormals[at] = sign * im;
+        }
       }
     }
   }
@@ -122,13 +131,12 @@ class Block {
       every,
       x0: { length: dimension },
     } = plan;
-    const { inputs } = this.coefficients;
     const sampled = every > 0 && (n % every === 0 || n === steps);
     for (let i = 0; i < dimension; i++) {
       let [count, mean, squares] = [0, 0, 0];
       for (let lane = 0; lane < width; lane++) {
         if (!live[lane]) continue;
-        const x = inputs[(1 + i) * width + lane];
+        const x = this.state[i * width + lane];
         const deviation = x - mean;
         mean += deviation / ++count;
         squares += deviation * (x - mean);
@@ -142,28 +150,11 @@ class Block {
   }
 }
 
-/** Runs a job with any coefficients, and with the history sums on any kernels. */
-export function* stepEnsemble(
-  job: Job,
-  coefficientsFor: (width: number) => Coefficients,
-  kernels: SumKernels,
-): Steps<boolean> {
+/** Runs a job in JS, with the history sums on any kernels. */
+export function* stepEnsemble(job: EnsembleJob, kernels: SumKernels): Steps<boolean> {
   const width = Math.min(PATH_BLOCK, job.failures.length);
-  const block = new Block(job, width, coefficientsFor(width), kernels);
+  const block = new Block(job, width, kernels);
   job.failures.fill(0);
   for (let first = 0; first < job.failures.length; first += width) yield* block.run(first);
   return job.failures.every((step) => step === 0);
-}
-
-export function interpreted({ program }: EnsembleJob): (width: number) => Coefficients {
-  return (width) => {
-    const interpreter = new Interpreter(program, width);
-    return {
-      inputs: interpreter.registers,
-      evaluate(outputs): void {
-        interpreter.run();
-        interpreter.read(outputs);
-      },
-    };
-  };
 }

@@ -1,159 +1,99 @@
-import { likelyBackend } from '../../backends/select';
-import { failure } from '../../core/errors';
-import { allocate } from '../../core/memory';
-import { settings } from '../../core/settings';
+import { allocate, joinArrays } from '../../core/memory';
 import type { Steps } from '../../core/steps';
-import { perform } from '../../kernels/description';
-import { ensembleWork } from '../../kernels/ensemble';
-import { type EnsembleJob, PATH_BLOCK, sampleCount } from '../../kernels/ensemble/job';
-import { stepEnsemble } from '../../kernels/ensemble/stepper';
+import { sampleCount } from '../../kernels/ensemble/job';
 import { meshTimes } from '../arguments';
 import type { Progress } from '../progress';
-import type { Sde } from './problem';
-import { quantilesOf } from './quantiles';
+import { batchPaths, doubledIncrements, incrementsOf, stepBatch } from './batch';
+import type { Level, Sde } from './problem';
+import { blowUp, type Ensemble, momentCount, summarise } from './summary';
 import type { SdeSolution } from './types';
 
-/** Values stepped in one kernel call, for each thread: some tens of milliseconds between reports. */
-const BATCH_SIZE = 2 ** 22;
+const ADVICE = {
+  explicit:
+    'Take more steps, or for a stiff drift the scheme "implicit". Guard roots and logarithms with max(x, 0), or give onNonFinite: "exclude".',
+  implicit:
+    'Its implicit step has no root that continues it. Take more steps, guard roots and logarithms with max(x, 0), or give onNonFinite: "exclude".',
+  coarse: 'That is in the run with half the steps, for estimateBias. Take more steps.',
+};
 
-/** A whole number of blocks, so that the statistics do not depend on it. */
-function batchPaths({ plan, model, paths, kernels, increments }: Sde): number {
-  if (paths <= PATH_BLOCK) return PATH_BLOCK;
-  const { steps, x0, noises } = plan;
-  const backend =
-    'program' in model
-      ? likelyBackend(kernels, ensembleWork({ plan, program: model.program }, paths, 0))
-      : 'js';
-  // As so many threads: a GPU needs tens of thousands of paths to be busy.
-  const threads = { js: 1 / 16, native: settings().threads, gpu: 16 }[backend];
-  const blocks = Math.ceil(BATCH_SIZE / (PATH_BLOCK * steps * Math.max(x0.length, noises)));
-  // Drawn increments take memory for each path of a batch.
-  return (
-    PATH_BLOCK *
-    Math.ceil(blocks * (typeof increments === 'function' ? Math.min(threads, 1) : threads))
+/** The numbers of the paths of a batch that have failed, and their times. Throws unless they are to be left out. */
+function failuresOf(
+  sde: Sde,
+  { plan, model }: Level,
+  failures: Float64Array,
+  firstPath: number,
+): [number, number][] {
+  const t = meshTimes(sde.span, plan.steps);
+  const found = Array.from(failures, (step, i): [number, number] => [
+    firstPath + i,
+    t[step],
+  ]).filter((_, i) => failures[i] > 0);
+  if (sde.exclude) return found;
+  throw blowUp(
+    ...found[0],
+    plan.seed,
+    ADVICE[plan.doubled ? 'coarse' : model.newton ? 'implicit' : 'explicit'],
   );
-}
-
-function blowUp(path: number, time: number, seed: number, advice: string): Error {
-  return Object.assign(
-    failure(
-      'BLOW_UP',
-      `Path ${path} is not finite at t = ${time}, with the seed ${seed}. ${advice}`,
-    ),
-    { path, time, seed },
-  );
-}
-
-/** The results of a range of paths, laid out as in EnsembleJob. */
-export interface Ensemble extends Pick<EnsembleJob, 'final' | 'samples' | 'statistics'> {
-  readonly failed: SdeSolution['failed'];
 }
 
 export function* simulatePaths(sde: Sde, onProgress?: Progress): Steps<Ensemble> {
-  const { plan, model, paths, firstPath, increments, kernels } = sde;
-  const {
-    steps,
-    noises,
-    seed,
-    x0: { length: dimension },
-  } = plan;
-  const t = meshTimes(sde.span, steps);
-  const sampled = sampleCount(plan);
-  const final = kernels.allocate(paths * dimension);
-  const samples = kernels.allocate(paths * sampled * dimension);
-  const statistics = allocate(1 + 2 * (steps + 1) * dimension).fill(0);
+  const { plan, coarse, observables, paths, kernels, keepFinal } = sde;
+  const dimension = plan.x0.length;
+  const sampled = sampleCount(plan) * dimension;
+  const batch = batchPaths(sde);
+  const final = kernels.allocate((keepFinal ? paths : Math.min(paths, batch)) * dimension);
+  const samples = kernels.allocate(paths * sampled);
+  const lengths = [
+    1 + momentCount(plan),
+    1 + (coarse ? momentCount(coarse.plan) : 0),
+    observables?.length ?? 1,
+  ];
+  const [statistics, ofCoarse, observed] = lengths.map((length) => allocate(length).fill(0));
   const failed: SdeSolution['failed'] = { paths: [], times: [] };
 
-  for (let first = 0, batch = batchPaths(sde); first < paths; first += batch) {
+  for (let first = 0; first < paths; first += batch) {
     const count = Math.min(batch, paths - first);
-    const rowsOf = (array: Float64Array, from = first, rows = count): Float64Array =>
-      array.subarray(from * (array.length / paths), (from + rows) * (array.length / paths));
-    const draw = {
-      seed,
-      firstPath: firstPath + first,
-      paths: count,
-      steps,
-      noises,
-      step: plan.step,
-    };
+    const firstPath = sde.firstPath + first;
     const job = {
-      plan,
-      firstPath: draw.firstPath,
-      increments:
-        typeof increments === 'function'
-          ? yield* increments(draw, kernels)
-          : increments && rowsOf(increments),
-      final: rowsOf(final),
-      samples: rowsOf(samples),
+      firstPath,
+      increments: yield* incrementsOf(sde, first, count),
+      final: final.subarray(keepFinal ? first * dimension : 0).subarray(0, count * dimension),
+      samples: samples.subarray(first * sampled, (first + count) * sampled),
       failures: allocate(count),
       statistics,
     };
-    const finite = yield* 'program' in model
-      ? perform(kernels.ensemble, { ...job, program: model.program })
-      : stepEnsemble(job, model.coefficients, kernels);
-    for (let i = 0; !finite && i < count; i++) {
-      if (job.failures[i] === 0) continue;
-      if (!sde.exclude) {
-        throw blowUp(
-          draw.firstPath + i,
-          t[job.failures[i]],
-          seed,
-          'Take more steps, guard roots and logarithms with max(x, 0), or give onNonFinite: "exclude".',
-        );
-      }
-      failed.paths.push(draw.firstPath + i);
-      failed.times.push(t[job.failures[i]]);
-      for (const array of [final, samples]) rowsOf(array, first + i, 1).fill(NaN);
+    const lost = (yield* stepBatch(sde, sde, job))
+      ? []
+      : failuresOf(sde, sde, job.failures, firstPath);
+    for (const [path, time] of lost) {
+      const i = path - firstPath;
+      failed.paths.push(path);
+      failed.times.push(time);
+      job.final.fill(NaN, i * dimension, (i + 1) * dimension);
+      job.samples.fill(NaN, i * sampled, (i + 1) * sampled);
     }
+    const twin = coarse && {
+      ...job,
+      increments: job.increments && (yield* doubledIncrements(sde, job.increments)),
+      final: allocate(count * dimension),
+      samples: allocate(0),
+      statistics: ofCoarse,
+    };
+    if (twin && !(yield* stepBatch(sde, coarse, twin)))
+      failuresOf(sde, coarse, twin.failures, firstPath);
+    if (observables)
+      yield* observables.add({ firstPath, fine: job.final, coarse: twin?.final }, observed);
     onProgress?.((first + count) / paths);
   }
-  return { final, samples, statistics, failed };
-}
-
-export function* summarise(
-  sde: Sde,
-  { final, samples, statistics, failed }: Ensemble,
-): Steps<SdeSolution> {
-  const { plan, paths } = sde;
-  const { steps, seed, every } = plan;
-  const [t, sampled, dimension] = [meshTimes(sde.span, steps), sampleCount(plan), plan.x0.length];
-  if (statistics[0] === 0)
-    throw blowUp(failed.paths[0], failed.times[0], seed, 'No path stayed finite.');
-
-  const [mean, variance] = [1, Math.max(1, statistics[0] - 1)].map((divisor, part) => {
-    const data = allocate((steps + 1) * dimension);
-    for (let i = 0; i < data.length; i++) data[i] = statistics[1 + 2 * i + part] / divisor;
-    return { data, shape: [steps + 1, dimension] };
-  });
-  // The paths are finite, so these can only have overflowed.
-  variance.data.forEach((value, i) => {
-    if (Number.isNaN(value)) variance.data[i] = Infinity;
-    if (!Number.isFinite(mean.data[i]))
-      throw failure(
-        'OVERFLOW',
-        `The mean overflows float64 at t = ${t[Math.floor(i / dimension)]}. Rescale the state.`,
-      );
-  });
-  const solution: SdeSolution = {
-    t,
-    mean,
-    variance,
-    final: { data: final, shape: [final.length / dimension, dimension] },
-    seed,
+  return {
+    final: keepFinal ? final : allocate(0),
+    samples,
+    statistics:
+      (coarse ?? observables)
+        ? joinArrays([statistics, ofCoarse.subarray(1), observed.subarray(1)])
+        : statistics,
     failed,
   };
-  if (every > 0)
-    solution.sampleTimes = Float64Array.from(
-      { length: sampled },
-      (_, i) => t[Math.min(i * every, steps)],
-    );
-  if (sde.keepPaths) solution.paths = { data: samples, shape: [paths, sampled, dimension] };
-  if (sde.quantiles)
-    solution.quantiles = {
-      data: yield* quantilesOf(samples, paths, sde.quantiles),
-      shape: [sde.quantiles.length, sampled, dimension],
-    };
-  return solution;
 }
 
 export function* runEnsemble(sde: Sde, onProgress?: Progress): Steps<SdeSolution> {

@@ -5,33 +5,35 @@ import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFlag, readNumber, readRecord, readSeed, readWhole } from '../../core/options';
 import { readBackend } from '../../core/settings';
-import { Scope } from '../../expressions/scope';
-import { leftRectangles, noiseWeights, onlinePlan } from '../../history/online/weights';
-import { stepFactor } from '../../history/step-factor';
 import { type EnsemblePlan, sampleCount } from '../../kernels/ensemble/job';
 import type { Kernels } from '../../kernels/kernels';
-import { readNoise, type Sampler } from '../../noise/processes';
+import { type Noise, readNoise, type Sampler } from '../../noise/processes';
 import { readFirstPath } from '../../noise/samples';
-import {
-  readEach,
-  readOrders,
-  readParams,
-  readSpan,
-  readState,
-  readSteps,
-  type TimeSpan,
-} from '../arguments';
-import { readModel, readNoiseShape, type SdeModel } from './model';
+import { readEach, readOrders, readSpan, readState, readSteps, type TimeSpan } from '../arguments';
+import { type Equation, readEquation } from './equation';
+import { checkFbmIntegral } from './existence';
+import { modelOf, type SdeModel } from './model';
+import { Observables } from './observables';
+import type { SdeScheme } from './types';
 
-/** A checked problem. */
-export interface Sde {
+/** A run with some number of steps. */
+export interface Level {
   readonly plan: EnsemblePlan;
   readonly model: SdeModel;
+}
+
+/** A checked problem. */
+export interface Sde extends Level {
+  readonly equation: Equation;
+  /** The run with half the steps, if the bias is wanted. */
+  readonly coarse: Level | undefined;
+  readonly observables: Observables | undefined;
   readonly span: TimeSpan;
   readonly paths: number;
   readonly firstPath: number;
   /** The caller's increments, or how to draw them. Undefined where the kernel draws them itself. */
   readonly increments: Float64Array | Sampler | undefined;
+  readonly keepFinal: boolean;
   readonly keepPaths: boolean;
   readonly quantiles: readonly number[] | undefined;
   readonly exclude: boolean;
@@ -49,7 +51,12 @@ const NAMES = [
   'tSpan',
   'steps',
   'step',
+  'scheme',
   'paths',
+  'antithetic',
+  'observables',
+  'estimateBias',
+  'keepFinal',
   'firstPath',
   'seed',
   'noise',
@@ -119,6 +126,82 @@ function readQuantiles(given: unknown): number[] | undefined {
   return readEach('quantiles', given, given.length, (name, value) => readNumber(name, value, 0, 1));
 }
 
+/** Below this order, the Euler scheme overstates the covariance of a step with its ΔW by over 6%. */
+const ROUGH_BELOW = 0.75;
+
+let warned = false;
+
+function warnOfCorrelation({ gammas, correlation, matrix }: Equation): void {
+  const correlated = correlation?.some((row, i) => row.some((value, j) => i !== j && value !== 0));
+  if (
+    warned ||
+    !(
+      Math.min(...gammas) < ROUGH_BELOW &&
+      (correlated === true || (matrix && new Set(gammas).size > 1))
+    )
+  )
+    return;
+  warned = true;
+  process.emitWarning(
+    `With correlated noises and an order under ${ROUGH_BELOW}, the default scheme is biased, and more steps hardly help. Give scheme: "hybrid", or scheme: "euler" to keep it and silence this warning.`,
+    { code: 'HPFRACC_ROUGH_CORRELATION' },
+  );
+}
+
+function refuseTogether(first: string, second: string, reason: string): Error {
+  return failure('NOT_SUPPORTED', `${first} does not go with ${second}: ${reason}.`);
+}
+
+/** Options that are each valid. */
+function checkTogether(
+  given: Record<string, unknown>,
+  {
+    steps,
+    paths,
+    firstPath,
+    increments,
+    exclude,
+  }: Pick<Sde & EnsemblePlan, 'steps' | 'paths' | 'firstPath' | 'increments' | 'exclude'>,
+): void {
+  if (given.scheme === 'hybrid' && increments)
+    throw refuseTogether(
+      'The scheme "hybrid"',
+      'increments or another noise',
+      'it is for Brownian motion that it draws itself',
+    );
+  for (const name of ['antithetic', 'estimateBias']) {
+    if (given[name] === true && exclude)
+      throw refuseTogether(name, 'onNonFinite: "exclude"', 'it needs both of two paths');
+  }
+  if (given.estimateBias === true && steps % 2 === 1)
+    throw unexpected('INVALID_VALUE', 'steps', 'an even number, with estimateBias,', steps);
+  if (given.antithetic !== true) return;
+  if (
+    given.increments !== undefined ||
+    (given.noise as { skewness?: number } | undefined)?.skewness
+  )
+    throw refuseTogether(
+      'antithetic',
+      'increments or a skewed noise',
+      'it needs a noise that is symmetric',
+    );
+  for (const [name, value] of Object.entries({ paths, firstPath })) {
+    if (value % 2 === 1)
+      throw unexpected('INVALID_VALUE', name, 'an even number, with antithetic,', value);
+  }
+}
+
+function kernelsFor({ program, newton, host }: SdeModel, backend: unknown): Kernels {
+  const named = readBackend(backend);
+  if (newton) return selectCpuKernels(named, 'the scheme "implicit"');
+  if (host ?? program.call)
+    return selectCpuKernels(
+      named,
+      'a drift or diffusion that is a function or calls mittagLeffler',
+    );
+  return selectKernels(named);
+}
+
 /** With `copy`, nothing of the caller's is read later. */
 export function readSde(problem: unknown, copy: boolean): Sde {
   const given = readRecord('problem', problem, NAMES);
@@ -127,73 +210,80 @@ export function readSde(problem: unknown, copy: boolean): Sde {
   const gammas = readNoiseOrders(given, alphas);
   const span = readSpan(given.tSpan);
   const steps = readSteps(given, span);
-  const step = (span.end - span.start) / steps;
-  const shape = readNoiseShape(given, x0.length);
+  const scheme = readChoice<SdeScheme>('scheme', given.scheme ?? 'euler', [
+    'euler',
+    'hybrid',
+    'implicit',
+  ]);
+  const equation = readEquation(given, alphas, gammas);
   const own =
-    given.increments === undefined ? undefined : readIncrements(given, steps, shape.noises, copy);
-  const paths = readWhole('paths', given.paths ?? own?.paths ?? 1, 1, MAX_VALUES);
+    given.increments === undefined
+      ? undefined
+      : readIncrements(given, steps, equation.noises, copy);
+  const antithetic = readFlag('antithetic', given.antithetic);
+  const paths = readWhole(
+    'paths',
+    given.paths ?? own?.paths ?? (antithetic ? 2 : 1),
+    1,
+    MAX_VALUES,
+  );
   const noise = given.noise === undefined ? undefined : readNoise(given.noise, steps);
   const increments = own?.values ?? (noise?.type === 'brownian' ? undefined : noise?.sampler);
+  if (noise?.type === 'fbm')
+    checkFbmIntegral(equation, (given.noise as Extract<Noise, { type: 'fbm' }>).hurst);
 
+  const keepFinal = readFlag('keepFinal', given.keepFinal, true);
   const keepPaths = readFlag('keepPaths', given.keepPaths);
+  const coupled = readFlag('estimateBias', given.estimateBias);
   const quantiles = readQuantiles(given.quantiles);
   const interval = Math.min(
     readWhole('every', given.every ?? 1, 1, Number.MAX_SAFE_INTEGER),
     steps,
   );
   const every = keepPaths || quantiles ? interval : 0;
-  checkSize('the final values', paths * x0.length);
+  if (keepFinal) checkSize('the final values', paths * x0.length);
   checkSize('the means and variances', 2 * (steps + 1) * x0.length);
   checkSize(
     'the paths to keep, which a larger "every" thins',
     Math.max(paths, quantiles?.length ?? 0) * sampleCount({ steps, every }) * x0.length,
   );
   if (increments)
-    checkSize('the increments of a block of paths', Math.min(paths, 32) * steps * shape.noises);
+    checkSize('the increments of a block of paths', Math.min(paths, 32) * steps * equation.noises);
+  const firstPath = readFirstPath(given.firstPath, paths);
+  const exclude =
+    readChoice('onNonFinite', given.onNonFinite ?? 'throw', ['throw', 'exclude']) === 'exclude';
+  checkTogether(given, { steps, paths, firstPath, increments, exclude });
 
-  // The kernel's own increments are standard normal.
-  const scales = {
-    drift: alphas.map((alpha) => stepFactor(step, alpha)),
-    shock: gammas.map((gamma) => stepFactor(step, gamma - (increments ? 1 : 0.5))),
+  const seed = readSeed(given.seed);
+  const levelOf = (doubled: boolean): Level => {
+    const count = doubled ? steps / 2 : steps;
+    const mesh = { start: span.start, step: (span.end - span.start) / count, steps: count };
+    const model = modelOf(equation, { ...mesh, scheme, brownian: !increments });
+    const { weights, noises } = model;
+    return {
+      model,
+      plan: { ...mesh, x0, weights, noises, seed, every: doubled ? 0 : every, antithetic, doubled },
+    };
   };
-  const model = readModel(
-    given,
-    x0.length,
-    shape,
-    scales,
-    readParams('params', given.params, new Scope('x', x0.length)),
-  );
-  const backend = readBackend(given.backend);
-  const weights = alphas.flatMap((alpha, i) => [
-    onlinePlan(leftRectangles, alpha, steps),
-    onlinePlan(noiseWeights, gammas[i], steps),
-  ]);
+  const { plan, model } = levelOf(false);
+  if (given.scheme === undefined && !increments) warnOfCorrelation(equation);
   return {
-    plan: {
-      x0,
-      weights,
-      noises: shape.noises,
-      steps,
-      start: span.start,
-      step,
-      seed: readSeed(given.seed),
-      every,
-    },
+    plan,
     model,
+    equation,
+    coarse: coupled ? levelOf(true) : undefined,
+    observables:
+      given.observables === undefined
+        ? undefined
+        : new Observables(given.observables, equation, span.end, antithetic, coupled),
     span,
     paths,
-    firstPath: readFirstPath(given.firstPath, paths),
+    firstPath,
     increments,
+    keepFinal,
     keepPaths,
     quantiles,
-    exclude:
-      readChoice('onNonFinite', given.onNonFinite ?? 'throw', ['throw', 'exclude']) === 'exclude',
-    kernels:
-      'program' in model
-        ? selectKernels(backend)
-        : selectCpuKernels(
-            backend,
-            'a drift or diffusion that is a function or calls mittagLeffler',
-          ),
+    exclude,
+    kernels: kernelsFor(model, given.backend),
   };
 }

@@ -7,6 +7,8 @@ import type { Formula, Params } from '../arguments';
 /** The array x is reused from call to call. */
 export type SdeFunction<Result> = (t: number, x: Float64Array, params: Params) => Result;
 
+export type SdeScheme = 'euler' | 'hybrid' | 'implicit';
+
 /** X(t) = x0 + ∫ (t − s)^(α−1)·drift ds / Γ(α) + ∫ (t − s)^(γ−1)·diffusion dW / Γ(γ), in Itô's sense. */
 export interface SdeProblem {
   /** α, up to 2: one for all components, or one for each. */
@@ -30,6 +32,8 @@ export interface SdeProblem {
   /** Give one of these two. */
   steps?: number;
   step?: number;
+  /** `'hybrid'` is for rough noise that is correlated, and `'implicit'` for stiff drift too. The default is `'euler'`. */
+  scheme?: SdeScheme;
   /** The default is 1, or the number in `increments`. */
   paths?: number;
   /** The number of the first path, 0 by default: an ensemble can be run in parts. */
@@ -40,6 +44,14 @@ export interface SdeProblem {
   noise?: Noise;
   /** The caller's own ΔW, as [paths, steps, noises]. */
   increments?: NdArray;
+  /** Whether each odd path takes the noise of the one before, with the opposite sign. */
+  antithetic?: boolean;
+  /** Expressions or functions of the last state, whose means are wanted. */
+  observables?: Readonly<Record<string, Formula | SdeFunction<number>>>;
+  /** Whether to estimate the error of the time step, from a run with half the steps and the same noise. */
+  estimateBias?: boolean;
+  /** `false` leaves `final` empty, so that no memory grows with the paths. */
+  keepFinal?: boolean;
   /** Whether to return the paths themselves. */
   keepPaths?: boolean;
   /** The probabilities at which to return quantiles. */
@@ -54,6 +66,16 @@ export interface SdeProblem {
   backend?: BackendType;
 }
 
+/** A Monte Carlo mean. */
+export interface Estimate {
+  mean: number;
+  /** NaN for a single sample. */
+  standardError: number;
+  /** With `estimateBias`: the mean with half the steps, less `mean`; and the standard error of that. */
+  bias?: number;
+  biasStandardError?: number;
+}
+
 export interface SdeSolution {
   t: Float64Array;
   /** [steps + 1, components], over the paths that stayed finite. The variance divides by their number less 1. */
@@ -64,6 +86,9 @@ export interface SdeSolution {
   seed: number;
   /** The numbers of the paths that were left out, and the time at which each failed. */
   failed: { paths: number[]; times: number[] };
+  observables?: Record<string, Estimate>;
+  /** With `estimateBias`: [steps / 2 + 1, components]. At every second time, the mean with half the steps, less `mean`. */
+  bias?: NdArray;
   /** The times of `paths` and `quantiles`. */
   sampleTimes?: Float64Array;
   /** [paths, samples, components]. A failed path is NaN throughout. */
