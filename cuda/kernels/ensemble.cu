@@ -85,8 +85,8 @@ std::span<Value> rowsOf(std::span<Value> array, const EnsembleJob& job, std::siz
 }  // namespace
 
 bool ensemble(const EnsembleJob& job, Session& session) {
-  require(!job.extras.newton && !job.extras.hasHost,
-          "the GPU takes no implicit steps and calls no host");
+  require(!job.extras.newton && !job.extras.hasHost && !job.plan.single(),
+          "the GPU has no implicit steps, no host and no single precision");
   const DeviceEquation owner(job, session);
   const Equation& equation = owner.view;
   const std::size_t entries = equation.entries();

@@ -26,10 +26,10 @@ struct WarpLanes {
   HPFRACC_SHARED static double mulAdd(double a, double b, double c) { return std::fma(a, b, c); }
 
   template <std::size_t Rows>
-  HPFRACC_SHARED static void multiply(const PathProducts& products, double* to) {
+  HPFRACC_SHARED static void multiply(const PathProductsOf<double>& products, double* to) {
     double sums[Rows]{};
     HPFRACC_DEVICE_UNROLL
-    for (const PathProducts::Term& term : products.terms) {
+    for (const auto& term : products.terms) {
       for (std::size_t k = 0; k < term.depth; ++k) {
         const double value = *pathRow(term.rows, k);
         const double* table = term.table + static_cast<std::ptrdiff_t>(k) * term.stride;

@@ -29,6 +29,9 @@ struct SumKernels {
   bool (*fft)(const Series&, const double* spectrum, const Team&);
   // Writes 2·capacity values, in a form that only the `fft` beside it understands.
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
+  void (*stepPaths)(const PathStep&);
+  // In single precision only.
+  void (*normalQuads)(const QuadRequest&) = nullptr;
 };
 
 template <class Job>

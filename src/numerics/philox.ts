@@ -32,17 +32,21 @@ export function philox(words: Int32Array, key0: number, key1: number): void {
 
 const words = new Int32Array(4);
 
+function draw(seed: number, path: number, component: number, index: number): void {
+  words[0] = index;
+  words[1] = component;
+  words[2] = path;
+  words[3] = path * 2 ** -32;
+  philox(words, seed | 0, (seed * 2 ** -32) | 0);
+}
+
 function toUniform(high: number, low: number): number {
   return ((high >>> 0) * 2 ** 20 + (low >>> 12) + 0.5) * 2 ** -52;
 }
 
 /** Two numbers in (0, 1), as the parts of one. The seed and the path may be up to 2^53. */
 export function uniformPair(seed: number, path: number, component: number, index: number): Complex {
-  words[0] = index;
-  words[1] = component;
-  words[2] = path;
-  words[3] = path * 2 ** -32;
-  philox(words, seed | 0, (seed * 2 ** -32) | 0);
+  draw(seed, path, component, index);
   return complex(toUniform(words[0], words[1]), toUniform(words[2], words[3]));
 }
 
@@ -50,4 +54,27 @@ export function uniformPair(seed: number, path: number, component: number, index
 export function normalPair(seed: number, path: number, component: number, index: number): Complex {
   const { re, im } = uniformPair(seed, path, component, index);
   return polar(Math.sqrt(-2 * Math.log(re)), 2 * Math.PI * im);
+}
+
+/**
+ * The standard normal numbers of steps 4·index to 4·index + 3 in single precision, which takes one word for
+ * a radius and one for an angle. None exceeds 6.56.
+ */
+export function normalQuad(
+  seed: number,
+  path: number,
+  component: number,
+  index: number,
+  to: Float64Array,
+  at: number,
+): void {
+  draw(seed, path, component, index);
+  for (let i = 0; i < 4; i += 2) {
+    const radius = Math.sqrt(-2 * Math.log(Math.fround((words[i] >>> 1) | 1) * 2 ** -31));
+    const { re, im } = polar(
+      words[i + 1] & 1 ? -radius : radius,
+      Math.PI * words[i + 1] * 2 ** -32,
+    );
+    [to[at + i], to[at + i + 1]] = [re, im];
+  }
 }

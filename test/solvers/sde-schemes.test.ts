@@ -256,6 +256,52 @@ onEachCpuTarget(() => {
     },
   );
 
+  test.each([0.05, 0.6, 1, 1.9])(
+    'precision 32 is within 2e-6 of 64 on the same increments, at order %d',
+    (alpha) => {
+      const increments = noiseIncrements({ steps: 3000, paths: 3, seed: 1 });
+      const problem = {
+        ...BASE,
+        alpha,
+        noiseOrder: Math.max(alpha, 0.55),
+        drift: '-x / 2',
+        steps: 3000,
+        paths: 3,
+        increments,
+      };
+      const [single, double] = [32, 64].map(
+        (precision) => solve({ ...problem, precision }).mean.data,
+      );
+      expect(maxDifference(single, double)).toBeLessThan(2e-6);
+    },
+  );
+
+  test.each([[{}], [{ scheme: 'implicit', antithetic: true, estimateBias: true }]])(
+    'a seed in precision 32 with %j holds across backends and parts',
+    (more) => {
+      const problem = {
+        ...BASE,
+        ...more,
+        precision: 32,
+        firstPath: 2 ** 33 - 8,
+        seed: 2 ** 40 + 1,
+      };
+      const [own, reference] = [solve(problem), solve({ ...problem, backend: 'js' })];
+      expect(maxDifference(own.final.data, reference.final.data)).toBeLessThan(2e-6);
+      if (own.bias) expect(maxDifference(own.bias.data, reference.bias.data)).toBeLessThan(2e-6);
+      expectSameBits(
+        solve({ ...problem, firstPath: 2 ** 33 - 2, paths: 34 }).final.data,
+        own.final.data.subarray(6),
+      );
+    },
+  );
+
+  test('precision 32 refuses a state that it cannot hold', () => {
+    expect(() => solve({ ...BASE, x0: 1e-50, precision: 32 })).toThrow(
+      failure('OVERFLOW', 'precision 64'),
+    );
+  });
+
   test.each([70, 3000])('what a function throws in %d steps reaches the caller', async (steps) => {
     const error = new Error('mine');
     const drift = (t) => {
@@ -370,6 +416,47 @@ describe('on the native backend', () => {
     }
   }, 120000);
 
+  test('the four normal numbers of one counter in precision 32 are standard and independent', () => {
+    // Each component takes the noise of one step.
+    const diffusion = [0, 1, 2, 3].map((n) => [`t == ${n}`]);
+    const moments = {
+      x1: 0,
+      'x2^2': 1,
+      'x3^3': 0,
+      'x4^4': 3,
+      'x1^6': 15,
+      'x1 x2': 0,
+      'x2 x3': 0,
+      'x1^2 x2^2': 1,
+      'x1^2 x3^2': 1,
+      'x4 > 3': 0.0013499,
+    };
+    const observables = Object.fromEntries(
+      Object.keys(moments).map((formula) => [formula, formula]),
+    );
+    const found = solve({
+      alpha: 1,
+      drift: 0,
+      diffusion,
+      x0: [0, 0, 0, 0],
+      tSpan: [0, 4],
+      steps: 4,
+      paths: 1e6,
+      precision: 32,
+      keepFinal: false,
+      observables,
+      seed: 1,
+    }).observables;
+    for (const [formula, { mean, standardError }] of Object.entries(found))
+      expect(Math.abs(mean - moments[formula])).toBeLessThan(4 * standardError);
+  });
+
+  test('a term that overflows float32 names the precision', () => {
+    expect(() => solve({ ...BASE, x0: 1e50, precision: 32 })).toThrow(
+      failure('BLOW_UP', 'Precision 32'),
+    );
+  });
+
   test('the estimate of the bias is near the true one', () => {
     const { mean, observables } = solve({
       ...BASE,
@@ -437,6 +524,7 @@ test.each([
   [fbm(0.4), 'OUT_OF_DOMAIN', 'depends on the state'],
   [fbm(0.6), 'OUT_OF_DOMAIN', 'depends on the state'],
   [{ ...fbm(0.7), scheme: 'hybrid' }, 'NOT_SUPPORTED', 'Brownian'],
+  [{ precision: 16 }, 'INVALID_VALUE', 'precision'],
   [{ scheme: 'milstein' }, 'INVALID_VALUE', 'scheme'],
   [{ antithetic: true, paths: 3 }, 'INVALID_VALUE', 'even'],
   [{ antithetic: true, firstPath: 1 }, 'INVALID_VALUE', 'firstPath'],

@@ -21,7 +21,9 @@ EnsemblePlan::EnsemblePlan(std::span<const double> packed) {
   std::vector<HistoryPlan> distinct;
   for (std::size_t count = reader.integer(2 * x0.size(), "weight count"); count > 0; --count) {
     const HistoryPlan& plan = distinct.emplace_back(reader.table());
-    checkField(plan.nodes == kEnsembleNodes && plan.capacity >= steps, "set of weights");
+    checkField(plan.nodes == (distinct[0].single ? kSingleEnsembleNodes : kEnsembleNodes) &&
+                   plan.single == distinct[0].single && plan.capacity >= steps,
+               "set of weights");
   }
   checkField(!distinct.empty(), "weight count");
   while (weights.size() < 2 * x0.size())

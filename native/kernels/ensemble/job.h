@@ -16,6 +16,7 @@ namespace hpfracc {
 
 inline constexpr std::size_t kPathBlock = 32;
 inline constexpr std::size_t kEnsembleNodes = 12;
+inline constexpr std::size_t kSingleEnsembleNodes = 8;
 inline constexpr std::size_t kMaxNewtonSteps = 100;
 inline constexpr std::size_t kMaxExactInteger = (std::size_t{1} << 53) - 1;
 
@@ -29,9 +30,33 @@ HPFRACC_SHARED inline void mergeMoments(double* all, double before, const double
   all[1] += own[1] + before * share * difference * difference;
 }
 
+// Step n of one component's history in a block of paths: `to` gets the offset plus its sum.
+struct PathStep {
+  // Of the drift and of the shocks, and their `factors` in the precision of the sum.
+  const HistoryPlan* plans;
+  const void* const* factors;
+  std::size_t levels;
+  void* memory;
+  std::size_t n;
+  const double* drift;
+  const double* shock;
+  double offset;
+  double* to;
+};
+
+// For four rows of normal numbers: those of steps 4·index to 4·index + 3 of a block of paths.
+struct QuadRequest {
+  std::uint64_t seed;
+  const std::uint64_t* paths;
+  std::size_t component;
+  std::size_t index;
+  double* to;
+};
+
 struct EnsemblePlan {
   explicit EnsemblePlan(std::span<const double> packed);
 
+  [[nodiscard]] bool single() const { return weights[0].single; }
   [[nodiscard]] std::size_t sampleCount() const {
     return every == 0 ? 0 : (steps + every - 1) / every + 1;
   }

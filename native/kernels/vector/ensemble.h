@@ -8,11 +8,35 @@
 namespace hpfracc {
 namespace {
 
+// The `factors` of each set of weights, in the precision of the sums.
+struct EnsembleTables {
+  explicit EnsembleTables(const EnsemblePlan& plan) {
+    for (const HistoryPlan& each : plan.weights) {
+      const auto isSame = [&](const HistoryPlan& other) { return other.weights == each.weights; };
+      const auto first = static_cast<std::size_t>(std::ranges::find_if(plan.weights, isSame) -
+                                                  plan.weights.begin());
+      if (!plan.single())
+        factors.push_back(each.weights);
+      else if (first < factors.size())
+        factors.push_back(factors[first]);
+      else
+        factors.push_back(
+            narrowed_.emplace_back(each.weights, each.weights + each.factors().size()).data());
+    }
+  }
+
+  std::vector<const void*> factors;
+
+ private:
+  std::vector<std::vector<float>> narrowed_;
+};
+
 // One thread's working memory, and the steps of a block of paths.
 class PathBlock {
  public:
-  explicit PathBlock(const EnsembleJob& job)
+  PathBlock(const EnsembleJob& job, const EnsembleTables& tables)
       : job_(job),
+        tables_(tables),
         plan_(job.plan),
         dimension_(plan_.x0.size()),
         levels_(std::max<std::size_t>(1, levelsFor(plan_.steps))),
@@ -109,9 +133,9 @@ class PathBlock {
       }
       return;
     }
-    const PathHistory<VectorLanes> history(&plan_.weights[2 * i], levels_, memory);
-    if (n > 0 && n % kLeafSize == 0) history.advance(n / kLeafSize - 1);
-    history.push(n, drift, shock, plan_.x0[i], to);
+    const auto sum = plan_.single() ? singleSums().stepPaths : stepPaths;
+    sum({&plan_.weights[2 * i], &tables_.factors[2 * i], levels_, memory, n, drift, shock,
+         plan_.x0[i], to});
   }
 
   void record(std::size_t n) {
@@ -155,6 +179,7 @@ class PathBlock {
   }
 
   const EnsembleJob& job_;
+  const EnsembleTables& tables_;
   const EnsemblePlan& plan_;
   std::size_t dimension_;
   std::size_t levels_;
@@ -176,13 +201,14 @@ inline bool runVector(const EnsembleJob& job, const Team& team) {
   const std::size_t blocks = (job.failures.size() + kPathBlock - 1) / kPathBlock;
   const double work =
       300.0 * static_cast<double>(job.final.size()) * static_cast<double>(job.plan.steps);
+  const EnsembleTables tables(job.plan);
   Turnstile turnstile;
   std::atomic<bool> finite{true};
   Team some = team.scaledTo(work);
   // The host has only its own thread.
   if (job.extras.hasHost) some.threads = 1;
   some.share(blocks, [&](Tasks& tasks) {
-    PathBlock block(job);
+    PathBlock block(job, tables);
     for (std::size_t index = 0; tasks.next(index);) {
       if (block.stopped || !block.run(index * kPathBlock, team)) finite = false;
       turnstile.pass(index, [&] { block.mergeStatistics(); });

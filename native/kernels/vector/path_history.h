@@ -16,11 +16,12 @@ HPFRACC_SHARED Value* pathRow(Value* rows, std::size_t row) {
 }
 
 // A sum of up to three products, each of a table's transpose with rows of paths.
-struct PathProducts {
+template <class Real>
+struct PathProductsOf {
   struct Term {
-    const double* table;
+    const Real* table;
     std::ptrdiff_t stride;
-    const double* rows;
+    const Real* rows;
     std::size_t depth;
   };
   Term terms[3];
@@ -29,10 +30,13 @@ struct PathProducts {
 // The history of one component in a block of paths: its drift and its shocks have moments of their
 // own, and add to the same locals. It works in memory that the caller owns. `Lanes` has the
 // arithmetic on kStep paths at a time, and multiply<Rows>(products, to).
-template <class Lanes>
+template <class Lanes, class Real = double, class Plan = HistoryPlan>
 class PathHistory {
  public:
-  static constexpr std::size_t P = kEnsembleNodes;
+  using PathProducts = PathProductsOf<Real>;
+  using Term = typename PathProducts::Term;
+  static constexpr std::size_t P =
+      sizeof(Real) == sizeof(double) ? kEnsembleNodes : kSingleEnsembleNodes;
   // The history is summed by matrix products for this many steps at a time.
   static constexpr std::size_t kRun = Lanes::kRun;
 
@@ -40,24 +44,24 @@ class PathHistory {
     return (4 * kLeafSize + kRun + 6 * P * levels) * kPathBlock;
   }
 
-  HPFRACC_SHARED PathHistory(const HistoryPlan* plans, std::size_t levels, double* memory)
+  HPFRACC_SHARED PathHistory(const Plan* plans, std::size_t levels, Real* memory)
       : plans_(plans), levels_(levels), memory_(memory) {}
 
   // Takes the drift and the shock of step n, and writes offset plus the sum so far.
-  HPFRACC_SHARED void push(std::size_t n, const double* drift, const double* shock, double offset,
-                           double* to) const {
+  HPFRACC_SHARED void push(std::size_t n, const Real* drift, const Real* shock, Real offset,
+                           Real* to) const {
     const std::size_t at = kLeafSize + n % kLeafSize;
     if (n % kRun == 0) sumEarlierRuns(n);
     const std::size_t lags = n % kRun;
     constexpr std::size_t kCount = kPathBlock / Lanes::kStep;
-    double* const rows[2]{pathRow(source(0), at), pathRow(source(1), at)};
-    const double* const weights[2]{plans_[0].weights, plans_[1].weights};
-    const double* earlier = pathRow(ahead(), lags);
+    Real* const rows[2]{pathRow(source(0), at), pathRow(source(1), at)};
+    const Real* const weights[2]{plans_[0].weights, plans_[1].weights};
+    const Real* earlier = pathRow(ahead(), lags);
     decltype(Lanes::load(to)) sums[kCount];
     for (std::size_t i = 0; i < kCount; ++i) sums[i] = Lanes::load(earlier + i * Lanes::kStep);
     for (std::size_t lag = lags; lag > 0; --lag) {
       for (std::size_t s = 0; s < 2; ++s) {
-        const double* row = rows[s] - lag * kPathBlock;
+        const Real* row = rows[s] - lag * kPathBlock;
         for (std::size_t i = 0; i < kCount; ++i)
           sums[i] = Lanes::mulAdd(Lanes::broadcast(weights[s][lag]),
                                   Lanes::load(row + i * Lanes::kStep), sums[i]);
@@ -82,7 +86,7 @@ class PathHistory {
     std::size_t completed = 0;
     while (completed < levels_ && (leaf >> completed) % 2 == 1) ++completed;
     for (std::size_t s = 0; s < 2; ++s) {
-      const double* samples = pathRow(source(s), kLeafSize);
+      const Real* samples = pathRow(source(s), kLeafSize);
       Lanes::template multiply<P>(PathProducts{{{plans_[s].leafToNodes, P, samples, kLeafSize}}},
                                   pathRow(moments(0, s), leaf % 2 * P));
       for (std::size_t at = 0; at < kLeafSize * kPathBlock; at += Lanes::kStep)
@@ -98,12 +102,12 @@ class PathHistory {
       for (std::size_t box = 0; box < 2; ++box) {
         // The later box of the pair before touches the earlier box of this one.
         const auto across = [&](std::size_t s) {
-          return PathProducts::Term{plans_[s].transfers + level * 4 * P * P + box * P, 2 * P,
-                                    moments(level, s), (box + 1) * P};
+          return Term{plans_[s].transfers + level * 4 * P * P + box * P, 2 * P, moments(level, s),
+                      (box + 1) * P};
         };
-        const PathProducts::Term down{
-            plans_[0].parentToChildren + box * P, 2 * P,
-            parent < 2 ? nullptr : pathRow(locals(level + 1), parent % 2 * P), parent < 2 ? 0 : P};
+        const Term down{plans_[0].parentToChildren + box * P, 2 * P,
+                        parent < 2 ? nullptr : pathRow(locals(level + 1), parent % 2 * P),
+                        parent < 2 ? 0 : P};
         Lanes::template multiply<P>(PathProducts{{down, across(0), across(1)}},
                                     pathRow(locals(level), box * P));
       }
@@ -112,31 +116,31 @@ class PathHistory {
 
  private:
   // The leaf before the open one and the open one. The first two leaves have no locals.
-  [[nodiscard]] HPFRACC_SHARED double* source(std::size_t s) const {
+  [[nodiscard]] HPFRACC_SHARED Real* source(std::size_t s) const {
     return pathRow(memory_, 2 * kLeafSize * s);
   }
-  [[nodiscard]] HPFRACC_SHARED double* ahead() const { return source(2); }
-  [[nodiscard]] HPFRACC_SHARED double* moments(std::size_t level, std::size_t s) const {
+  [[nodiscard]] HPFRACC_SHARED Real* ahead() const { return source(2); }
+  [[nodiscard]] HPFRACC_SHARED Real* moments(std::size_t level, std::size_t s) const {
     return pathRow(ahead(), kRun + (3 * level + s) * 2 * P);
   }
-  [[nodiscard]] HPFRACC_SHARED double* locals(std::size_t level) const { return moments(level, 2); }
+  [[nodiscard]] HPFRACC_SHARED Real* locals(std::size_t level) const { return moments(level, 2); }
 
   HPFRACC_SHARED void sumEarlierRuns(std::size_t n) const {
     const std::size_t leaf = n / kLeafSize;
     const std::size_t offset = n % kLeafSize;
     const std::size_t depth = std::min(n, kLeafSize + offset);
     const auto recent = [&](std::size_t s) {
-      return PathProducts::Term{plans_[s].weights + depth, -1,
-                                pathRow(source(s), kLeafSize + offset - depth), depth};
+      return Term{plans_[s].weights + depth, -1, pathRow(source(s), kLeafSize + offset - depth),
+                  depth};
     };
-    const PathProducts::Term distant{plans_[0].nodesToLeaf + offset, kLeafSize,
-                                     pathRow(locals(0), leaf % 2 * P), leaf < 2 ? 0 : P};
+    const Term distant{plans_[0].nodesToLeaf + offset, kLeafSize, pathRow(locals(0), leaf % 2 * P),
+                       leaf < 2 ? 0 : P};
     Lanes::template multiply<kRun>(PathProducts{{distant, recent(0), recent(1)}}, ahead());
   }
 
-  const HistoryPlan* plans_;
+  const Plan* plans_;
   std::size_t levels_;
-  double* memory_;
+  Real* memory_;
 };
 
 }  // namespace

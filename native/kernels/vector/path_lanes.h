@@ -11,13 +11,13 @@ struct VectorLanes {
   static constexpr std::size_t kStep = kLanes;
   static constexpr std::size_t kRun = 4;
 
-  HPFRACC_INLINE static Vec load(const double* from) { return hpfracc::load(from); }
-  HPFRACC_INLINE static void store(double* to, Vec value) { hpfracc::store(to, value); }
-  HPFRACC_INLINE static Vec broadcast(double value) { return hpfracc::broadcast(value); }
+  HPFRACC_INLINE static Vec load(const Real* from) { return hpfracc::load(from); }
+  HPFRACC_INLINE static void store(Real* to, Vec value) { hpfracc::store(to, value); }
+  HPFRACC_INLINE static Vec broadcast(Real value) { return hpfracc::broadcast(value); }
   HPFRACC_INLINE static Vec mulAdd(Vec a, Vec b, Vec c) { return hpfracc::mulAdd(a, b, c); }
 
   struct Tiles {
-    const PathProducts& products;
+    const PathProductsOf<Real>& products;
 
     template <class TileType>
     HPFRACC_INLINE void addTo(TileType& tile, std::size_t row, std::size_t column) const {
@@ -30,10 +30,49 @@ struct VectorLanes {
   };
 
   template <std::size_t Rows>
-  static void multiply(const PathProducts& products, double* to) {
+  static void multiply(const PathProductsOf<Real>& products, Real* to) {
     hpfracc::multiply<kPathBlock>(Tiles{products}, Rows, to);
   }
 };
+
+// The tables of a plan, in this precision.
+struct PathTables {
+  const Real* weights;
+  const Real* leafToNodes;
+  const Real* nodesToLeaf;
+  const Real* childrenToParent;
+  const Real* parentToChildren;
+  const Real* transfers;
+};
+
+inline PathTables pathTables(const HistoryPlan& plan, const void* factors) {
+  const auto table = [&](const double* own) {
+    return static_cast<const Real*>(factors) + (own - plan.weights);
+  };
+  return {table(plan.weights),          table(plan.leafToNodes),      table(plan.nodesToLeaf),
+          table(plan.childrenToParent), table(plan.parentToChildren), table(plan.transfers)};
+}
+
+inline void stepPaths(const PathStep& step) {
+  const PathTables tables[2]{pathTables(step.plans[0], step.factors[0]),
+                             pathTables(step.plans[1], step.factors[1])};
+  const PathHistory<VectorLanes, Real, PathTables> history(tables, step.levels,
+                                                           static_cast<Real*>(step.memory));
+  if (step.n > 0 && step.n % kLeafSize == 0) history.advance(step.n / kLeafSize - 1);
+#ifdef HPFRACC_SINGLE
+  float rows[3][kPathBlock];
+  for (std::size_t i = 0; i < kPathBlock; ++i) {
+    rows[0][i] = static_cast<float>(step.drift[i]);
+    rows[1][i] = static_cast<float>(step.shock[i]);
+  }
+  history.push(step.n, rows[0], rows[1], 0, rows[2]);
+  double* to = step.to;
+  const double offset = step.offset;
+  for (std::size_t i = 0; i < kPathBlock; ++i) to[i] = offset + rows[2][i];
+#else
+  history.push(step.n, step.drift, step.shock, step.offset, step.to);
+#endif
+}
 
 }  // namespace
 }  // namespace hpfracc

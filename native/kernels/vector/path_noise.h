@@ -8,16 +8,31 @@
 namespace hpfracc {
 namespace {
 
+// The same instruction set in single precision.
+inline const SumKernels& singleSums() {
+#if HPFRACC_VECTOR_BITS == 512
+  return kAvx512SingleSums;
+#elif HPFRACC_VECTOR_BITS == 256
+  return kAvx2SingleSums;
+#else
+  return kBaselineSingleSums;
+#endif
+}
+
 class PathNoise {
  public:
-  explicit PathNoise(const EnsembleJob& job) : job_(job), spares_(job.plan.noises * kPathBlock) {}
+  explicit PathNoise(const EnsembleJob& job)
+      : job_(job),
+        group_(job.plan.single() ? 4 : 2),
+        normals_(job.plan.noises * group_ * kPathBlock) {}
 
   void start(std::size_t first, std::size_t paths) {
     first_ = first;
     paths_ = paths;
     for (std::size_t lane = 0; lane < kPathBlock; ++lane) {
       const std::uint64_t path = job_.firstPath + first + lane;
-      numbers_[lane] = std::bit_cast<double>(job_.plan.antithetic ? path / 2 : path);
+      streams_[lane] = job_.plan.antithetic ? path / 2 : path;
+      numbers_[lane] = std::bit_cast<double>(streams_[lane]);
       factors_[lane] = (job_.plan.antithetic && path % 2 == 1 ? -1 : 1) *
                        (job_.plan.doubled ? std::numbers::sqrt2 / 2 : 1);
     }
@@ -43,25 +58,28 @@ class PathNoise {
   void draw(std::size_t n, std::size_t j, double* to) const {
     constexpr std::size_t kTogether = kRegisters > 16 ? 4 : 2;
     const EnsemblePlan& plan = job_.plan;
-    double* spare = pathRow(spares_.data(), j);
-    if (n % 2 == 1 && !plan.doubled) {
-      copyRows(spare, 1, to);
-    } else {
-      for (std::size_t i = 0; i < kPathBlock; i += kTogether * kLanes)
-        normalPairs<kTogether>(plan.seed, numbers_ + i, j, plan.doubled ? n : n / 2, to + i,
-                               spare + i);
-    }
-    for (std::size_t i = 0; (plan.antithetic || plan.doubled) && i < kPathBlock; i += kLanes)
-      store(to + i,
-            (plan.doubled ? load(to + i) + load(spare + i) : load(to + i)) * load(factors_ + i));
+    double* drawn = pathRow(normals_.data(), j * group_);
+    const std::size_t fine = plan.doubled ? 2 * n : n;
+    const std::size_t place = fine & (group_ - 1);
+    if (place == 0 && plan.single())
+      singleSums().normalQuads({plan.seed, streams_, j, fine / 4, drawn});
+    for (std::size_t i = 0; place == 0 && !plan.single() && i < kPathBlock; i += kTogether * kLanes)
+      normalPairs<kTogether>(plan.seed, numbers_ + i, j, fine / 2, drawn + i,
+                             drawn + kPathBlock + i);
+    const double* own = pathRow(drawn, place);
+    for (std::size_t i = 0; i < kPathBlock; i += kLanes)
+      store(to + i, (plan.doubled ? load(own + i) + load(own + kPathBlock + i) : load(own + i)) *
+                        load(factors_ + i));
   }
 
   const EnsembleJob& job_;
-  // The second of each pair of normals.
-  Scratch spares_;
+  // The steps that one counter of the generator serves, and their normals.
+  std::size_t group_;
+  Scratch normals_;
   std::size_t first_ = 0;
   std::size_t paths_ = 0;
-  // The number of each path's stream, as the bits of a double, and the factor for its normals.
+  // The number of each path's stream, also as the bits of a double, and the factor for its normals.
+  std::uint64_t streams_[kPathBlock]{};
   double numbers_[kPathBlock]{};
   double factors_[kPathBlock]{};
 };

@@ -20,6 +20,13 @@ class PathProgram {
     std::fill_n(row(0), program.inputs * kPathBlock, 0.0);
     for (std::size_t i = 0; i < program.constants.size(); ++i)
       std::fill_n(row(program.inputs + i), kPathBlock, program.constants[i]);
+    std::vector<bool> shared(program.registers - program.code.size(), true);
+    for (std::size_t input = 1; input < program.inputs; ++input) shared[input] = false;
+    for (const auto& [operation, a, b] : program.code) {
+      shared.push_back(shared[a] && shared[b]);
+      once_.push_back(
+          shared.back() && (operation == Operation::kPow || operation >= Operation::kExp) ? 1 : 0);
+    }
   }
 
   [[nodiscard]] double* row(std::size_t index) const { return pathRow(registers_.data(), index); }
@@ -36,7 +43,16 @@ class PathProgram {
       if (team.cancelled() || !team.host->call({static_cast<double>(which_)})) return false;
       copyRows(pathRow(exchange, given + 1), hosted, row(program_.inputs - hosted));
     }
-    runProgram(program_, row(0));
+    static constexpr auto kOperations =
+        operationTable<kPathBlock>(std::make_index_sequence<kOperationCount>());
+    double* to = row(program_.registers - program_.code.size());
+    for (std::size_t i = 0; i < program_.code.size(); ++i, to += kPathBlock) {
+      const auto& [operation, a, b] = program_.code[i];
+      if (once_[i] != 0)
+        std::fill_n(to, kPathBlock, scalarOperation(operation, *row(a), *row(b)));
+      else
+        kOperations[static_cast<std::size_t>(operation)](row(a), row(b), to);
+    }
     return true;
   }
 
@@ -45,6 +61,8 @@ class PathProgram {
   const Program& program_;
   std::size_t which_;
   Scratch registers_;
+  // 1 for a dear instruction that depends on t alone, and so is the same for all paths.
+  std::vector<std::uint8_t> once_;
 };
 
 // As src/kernels/ensemble/implicit.ts. False if the host has failed.

@@ -1,6 +1,6 @@
 #pragma once
 
-// Vec as a register of floats, with what the history sums need of simd_double.h.
+// Vec as a register of floats, with what the history sums and their noise need of simd_double.h.
 
 namespace hpfracc {
 namespace {
@@ -20,6 +20,7 @@ HPFRACC_INLINE Vec broadcast(float value) { return {_mm512_set1_ps(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm512_add_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm512_sub_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm512_mul_ps(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm512_maskz_sqrt_ps(0xffff, a.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm512_fmadd_ps(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
   return {_mm512_fnmadd_ps(a.raw, b.raw, c.raw)};
@@ -66,6 +67,7 @@ HPFRACC_INLINE Vec broadcast(float value) { return {_mm256_set1_ps(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm256_add_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm256_sub_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm256_mul_ps(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm256_sqrt_ps(a.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {_mm256_fmadd_ps(a.raw, b.raw, c.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) {
   return {_mm256_fnmadd_ps(a.raw, b.raw, c.raw)};
@@ -95,6 +97,7 @@ HPFRACC_INLINE Vec broadcast(float value) { return {_mm_set1_ps(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {_mm_add_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {_mm_sub_ps(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {_mm_mul_ps(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec squareRoot(Vec a) { return {_mm_sqrt_ps(a.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return c + a * b; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return c - a * b; }
 
@@ -119,6 +122,7 @@ HPFRACC_INLINE Vec broadcast(float value) { return {vdupq_n_f32(value)}; }
 HPFRACC_INLINE Vec operator+(Vec a, Vec b) { return {vaddq_f32(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator-(Vec a, Vec b) { return {vsubq_f32(a.raw, b.raw)}; }
 HPFRACC_INLINE Vec operator*(Vec a, Vec b) { return {vmulq_f32(a.raw, b.raw)}; }
+HPFRACC_INLINE Vec squareRoot(Vec a) { return {vsqrtq_f32(a.raw)}; }
 HPFRACC_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return {vfmaq_f32(c.raw, a.raw, b.raw)}; }
 HPFRACC_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return {vfmsq_f32(c.raw, a.raw, b.raw)}; }
 

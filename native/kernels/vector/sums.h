@@ -5,6 +5,11 @@
 #include "kernels/vector/direct.h"
 #include "kernels/vector/fft_sum.h"
 #include "kernels/vector/multipole.h"
+#include "kernels/vector/path_lanes.h"
+
+#ifdef HPFRACC_SINGLE
+#include "kernels/vector/single_normals.h"
+#endif
 
 namespace hpfracc {
 namespace {
@@ -12,7 +17,12 @@ namespace {
 constexpr SumKernels kSums{.direct = directSum,
                            .multipole = multipoleSum,
                            .fft = fftSum,
-                           .transformWeights = transformWeights};
+                           .transformWeights = transformWeights,
+                           .stepPaths = stepPaths,
+#ifdef HPFRACC_SINGLE
+                           .normalQuads = normalQuads
+#endif
+};
 
 }  // namespace
 }  // namespace hpfracc

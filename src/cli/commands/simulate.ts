@@ -57,6 +57,7 @@ interface Flags extends ResultOptions {
   readonly seed?: number;
   readonly observable?: [string, string][];
   readonly antithetic?: boolean;
+  readonly precision?: number;
   readonly estimateBias?: boolean;
   readonly redis?: string | true;
   readonly queue?: string;
@@ -193,6 +194,7 @@ async function solveSde(
     observables: flags.observable && Object.fromEntries(flags.observable),
     antithetic: flags.antithetic,
     estimateBias: flags.estimateBias,
+    precision: flags.precision as SdeProblem['precision'],
     keepFinal: false,
   };
   const solution = await (flags.redis
@@ -330,6 +332,7 @@ export function addSimulate(program: Command): void {
         'estimate the error of the time step from a run with half the steps',
       ),
     )
+    .addOption(ofSde('--precision <bits>', '32 is faster; 64 by default').argParser(count))
     .optionsGroup('On a cluster:')
     .option('--redis [url]', REDIS_HELP)
     .option('--queue <name>', 'hpfracc by default')

@@ -1,3 +1,4 @@
+import type { Precision } from '../../core/settings';
 import type { HistoryPlan } from '../../kernels/history-sum/plan';
 import { onlineReach } from '../../kernels/resume-sum/online-sum';
 import { reciprocalGamma } from '../../special/reciprocal-gamma';
@@ -6,9 +7,14 @@ import type { Recipe } from '../scheme';
 import { rectangleWeights } from '../schemes/l1';
 
 /** The plan of an OnlineSum of this many steps, with the weights that `build` gives for the order. */
-export function onlinePlan(build: Recipe['build'], order: number, steps: number): HistoryPlan {
+export function onlinePlan(
+  build: Recipe['build'],
+  order: number,
+  steps: number,
+  precision: Precision = 64,
+): HistoryPlan {
   const [weights, reach] = [{ build, parameters: [order] }, onlineReach(steps)];
-  return planAtOnce(weights, 'multipole', reach);
+  return planAtOnce(weights, 'multipole', reach, precision);
 }
 
 export const leftRectangles: Recipe['build'] = (nu) => ({

@@ -1,9 +1,8 @@
 import { packProgram } from '../bytecode/program';
 import { type KernelDescription, restorer } from '../description';
-import { continueMultipoleSum } from '../history-sum/multipole';
 import type { Work } from '../work';
 import { hostOf } from './host';
-import { type EnsembleJob, packEnsemblePlan, PATH_BLOCK } from './job';
+import { type EnsembleJob, isSingle, packEnsemblePlan, PATH_BLOCK } from './job';
 import { probeEnsemble } from './probe';
 import { stepEnsemble } from './stepper';
 
@@ -23,8 +22,8 @@ export function pathWork(
   };
 }
 
-/** The GPU takes no implicit steps, and calls no functions. */
-type Kind = 'ensemble' | 'ensembleOnHost';
+/** The GPU takes no implicit steps, calls no functions, and has no single precision. */
+type Kind = 'ensemble' | 'ensembleOnHost' | 'ensemble32';
 
 export function ensembleWork(
   { plan, program, newton, host }: Pick<EnsembleJob, 'plan' | 'program' | 'newton' | 'host'>,
@@ -33,7 +32,8 @@ export function ensembleWork(
 ): Work<Kind> {
   const instructions = (program.code.length + 3 * (newton?.code.length ?? 0)) / 3;
   const work = pathWork(plan.steps * plan.x0.length, paths, plan.steps * instructions, extra);
-  return (newton ?? host) ? { ...work, kind: 'ensembleOnHost' } : work;
+  if (newton ?? host) return { ...work, kind: 'ensembleOnHost' };
+  return isSingle(plan) ? { ...work, kind: 'ensemble32' } : work;
 }
 
 function argumentsOf(job: EnsembleJob): unknown[] {
@@ -52,8 +52,6 @@ function argumentsOf(job: EnsembleJob): unknown[] {
   ];
 }
 
-const JS_SUMS = { resumeSum: { run: continueMultipoleSum } };
-
 /** Gives whether every path stayed finite. What a failed path leaves in the results is arbitrary. */
 export const ensemble: KernelDescription<EnsembleJob, boolean, Kind> = {
   subject: 'SDEs',
@@ -66,6 +64,7 @@ export const ensemble: KernelDescription<EnsembleJob, boolean, Kind> = {
       native: { call: 3e4, unit: 10, lanes: PATH_BLOCK },
       gpu: { call: 3e5, unit: 1, lanes: 8192 },
     },
+    ensemble32: { js: { call: 1e4, unit: 700 }, native: { call: 3e4, unit: 5, lanes: PATH_BLOCK } },
     ensembleOnHost: {
       js: { call: 1e4, unit: 700 },
       native: { call: 3e4, unit: 30, lanes: PATH_BLOCK },
@@ -73,7 +72,7 @@ export const ensemble: KernelDescription<EnsembleJob, boolean, Kind> = {
   },
   undo: ({ statistics }) =>
     statistics[0] > 0 ? restorer(statistics) : (): unknown => statistics.fill(0),
-  js: { steps: (job) => stepEnsemble(job, JS_SUMS) },
+  js: { steps: stepEnsemble },
   native: { arguments: argumentsOf },
   gpu: {
     arguments: argumentsOf,

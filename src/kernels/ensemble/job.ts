@@ -8,7 +8,7 @@ export const PATH_BLOCK = 32;
 /** Steps x[n + 1] = x0 + Σ_{j≤n} (a[n − j]·drift_j + b[n − j]·shock_j) + local_n of many paths. */
 export interface EnsemblePlan {
   readonly x0: Float64Array;
-  /** The weights a and b of each component in turn: as for OnlineSum, with 12 nodes and one capacity. */
+  /** The weights a and b of each component in turn: as for OnlineSum, with 12 nodes, or 8 in single precision, and one capacity. */
   readonly weights: readonly HistoryPlan[];
   readonly noises: number;
   readonly steps: number;
@@ -80,6 +80,10 @@ export function mergeStatistics(all: Float64Array, more: Float64Array): void {
     all[at + 1] += more[at + 1] + all[0] * share * difference * difference;
   }
   all[0] += more[0];
+}
+
+export function isSingle({ weights }: Pick<EnsemblePlan, 'weights'>): boolean {
+  return weights[0].header.single;
 }
 
 export function sampleCount({ steps, every }: Pick<EnsemblePlan, 'steps' | 'every'>): number {

@@ -1,9 +1,10 @@
 import type { Steps } from '../../core/steps';
-import { normalPair } from '../../numerics/philox';
+import { normalPair, normalQuad } from '../../numerics/philox';
 import { Interpreter } from '../bytecode/interpreter';
 import { OnlineSum, type SumKernels } from '../resume-sum/online-sum';
+import { continueMultipoleSum } from '../history-sum/multipole';
 import { ImplicitStep } from './implicit';
-import { type EnsembleJob, mergeStatistics, PATH_BLOCK, sampleCount, TERMS } from './job';
+import { type EnsembleJob, isSingle, mergeStatistics, PATH_BLOCK, sampleCount, TERMS } from './job';
 
 /** Steps one block of paths after another. */
 class Block {
@@ -14,7 +15,8 @@ class Block {
   private readonly state: Float64Array;
   private readonly next: Float64Array;
   private readonly outputs: Float64Array;
-  private readonly spareNormals: Float64Array;
+  /** Those that one counter of the generator has given, for each noise and path. */
+  private readonly normals: Float64Array;
   private readonly live: Uint8Array;
   private readonly statistics: Float64Array;
   private first = 0;
@@ -33,7 +35,7 @@ class Block {
       Array.from({ length: width }, () => new OnlineSum(plan, kernels)),
     );
     this.outputs = new Float64Array(3 * x0.length * width);
-    this.spareNormals = new Float64Array(noises * width);
+    this.normals = new Float64Array(4 * noises * width);
     this.live = new Uint8Array(width);
     this.statistics = new Float64Array(job.statistics.length);
   }
@@ -95,29 +97,34 @@ class Block {
   }
 
   private loadIncrements(n: number): void {
-    const { width, first, spareNormals, live } = this;
+    const { width, first, normals, live } = this;
     const {
       plan: { x0, noises, steps, seed, antithetic, doubled },
       increments,
       firstPath,
     } = this.job;
     const inputs = this.interpreter.registers;
+    const single = isSingle(this.job.plan);
+    const fine = doubled ? 2 * n : n;
+    const place = fine % (single ? 4 : 2);
     for (let j = 0, at = 0, row = (1 + x0.length) * width; j < noises; j++) {
       for (let lane = 0; lane < width; lane++, at++) {
         if (!live[lane]) continue;
         if (increments) inputs[row + at] = increments[((first + lane) * steps + n) * noises + j];
-        else if (n % 2 === 1 && !doubled) inputs[row + at] = spareNormals[at];
         else {
           const path = firstPath + first + lane;
-          const sign = antithetic && path % 2 === 1 ? -1 : 1;
-          const { re, im } = normalPair(
-            seed,
-            antithetic ? Math.floor(path / 2) : path,
-            j,
-            doubled ? n : n / 2,
-          );
-          inputs[row + at] = sign * (doubled ? (re + im) * Math.SQRT1_2 : re);
-          spareNormals[at] = sign * im;
+          const stream = antithetic ? Math.floor(path / 2) : path;
+          if (place === 0 && single) normalQuad(seed, stream, j, fine / 4, normals, 4 * at);
+          else if (place === 0)
+            ({ re: normals[4 * at], im: normals[4 * at + 1] } = normalPair(
+              seed,
+              stream,
+              j,
+              fine / 2,
+            ));
+          const own = normals[4 * at + place];
+          const value = doubled ? (own + normals[4 * at + place + 1]) * Math.SQRT1_2 : own;
+          inputs[row + at] = antithetic && path % 2 === 1 ? -value : value;
         }
       }
     }
@@ -150,10 +157,12 @@ class Block {
   }
 }
 
-/** Runs a job in JS, with the history sums on any kernels. */
-export function* stepEnsemble(job: EnsembleJob, kernels: SumKernels): Steps<boolean> {
+const JS_SUMS = { resumeSum: { run: continueMultipoleSum } };
+
+/** Runs a job in JS, with the history sums on any kernels. Only those of JS resume a sum in single precision. */
+export function* stepEnsemble(job: EnsembleJob, kernels: SumKernels = JS_SUMS): Steps<boolean> {
   const width = Math.min(PATH_BLOCK, job.failures.length);
-  const block = new Block(job, width, kernels);
+  const block = new Block(job, width, isSingle(job.plan) ? JS_SUMS : kernels);
   job.failures.fill(0);
   for (let first = 0; first < job.failures.length; first += width) yield* block.run(first);
   return job.failures.every((step) => step === 0);

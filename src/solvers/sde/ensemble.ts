@@ -1,6 +1,6 @@
 import { allocate, joinArrays } from '../../core/memory';
 import type { Steps } from '../../core/steps';
-import { sampleCount } from '../../kernels/ensemble/job';
+import { isSingle, sampleCount } from '../../kernels/ensemble/job';
 import { meshTimes } from '../arguments';
 import type { Progress } from '../progress';
 import { batchPaths, doubledIncrements, incrementsOf, stepBatch } from './batch';
@@ -29,10 +29,11 @@ function failuresOf(
     t[step],
   ]).filter((_, i) => failures[i] > 0);
   if (sde.exclude) return found;
+  const advice = ADVICE[plan.doubled ? 'coarse' : model.newton ? 'implicit' : 'explicit'];
   throw blowUp(
     ...found[0],
     plan.seed,
-    ADVICE[plan.doubled ? 'coarse' : model.newton ? 'implicit' : 'explicit'],
+    isSingle(plan) ? `${advice} Precision 32 ends at 3e38.` : advice,
   );
 }
 

@@ -1,3 +1,4 @@
+import type { Precision } from '../../core/settings';
 import type { Value } from '../../expressions/builder';
 import {
   laterRectangles,
@@ -23,13 +24,14 @@ export interface SdeModel
 
 export interface Stepping extends Pick<EnsemblePlan, 'start' | 'step' | 'steps'> {
   readonly scheme: SdeScheme;
+  readonly precision: Precision;
   /** Whether the kernel draws the increments, which are then standard normal. */
   readonly brownian: boolean;
 }
 
 export function modelOf(
   equation: Equation,
-  { scheme, brownian, start, step, steps }: Stepping,
+  { scheme, brownian, start, step, steps, precision }: Stepping,
 ): SdeModel {
   const { dimension, noises, matrix, alphas, gammas, correlation } = equation;
   const columns = matrix ? noises : 1;
@@ -82,8 +84,8 @@ export function modelOf(
     host: results > 0 ? new Functions(equation) : undefined,
     noises: normals,
     weights: alphas.flatMap((alpha, i) => [
-      onlinePlan(implicit ? laterRectangles : leftRectangles, alpha, steps),
-      onlinePlan(scheme === 'euler' ? noiseWeights : leftRectangles, gammas[i], steps),
+      onlinePlan(implicit ? laterRectangles : leftRectangles, alpha, steps, precision),
+      onlinePlan(scheme === 'euler' ? noiseWeights : leftRectangles, gammas[i], steps, precision),
     ]),
   };
 }

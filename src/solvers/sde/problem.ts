@@ -4,8 +4,8 @@ import { failure, readChoice, unexpected } from '../../core/errors';
 import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
 import { readFlag, readNumber, readRecord, readSeed, readWhole } from '../../core/options';
-import { readBackend } from '../../core/settings';
-import { type EnsemblePlan, sampleCount } from '../../kernels/ensemble/job';
+import { readBackend, readPrecision } from '../../core/settings';
+import { type EnsemblePlan, isSingle, sampleCount } from '../../kernels/ensemble/job';
 import type { Kernels } from '../../kernels/kernels';
 import { type Noise, readNoise, type Sampler } from '../../noise/processes';
 import { readFirstPath } from '../../noise/samples';
@@ -52,6 +52,7 @@ const NAMES = [
   'steps',
   'step',
   'scheme',
+  'precision',
   'paths',
   'antithetic',
   'observables',
@@ -191,8 +192,9 @@ function checkTogether(
   }
 }
 
-function kernelsFor({ program, newton, host }: SdeModel, backend: unknown): Kernels {
+function kernelsFor({ program, newton, host, weights }: SdeModel, backend: unknown): Kernels {
   const named = readBackend(backend);
+  if (isSingle({ weights })) return selectCpuKernels(named, 'SDEs in precision 32');
   if (newton) return selectCpuKernels(named, 'the scheme "implicit"');
   if (host ?? program.call)
     return selectCpuKernels(
@@ -215,6 +217,7 @@ export function readSde(problem: unknown, copy: boolean): Sde {
     'hybrid',
     'implicit',
   ]);
+  const precision = readPrecision('precision', given.precision ?? 64);
   const equation = readEquation(given, alphas, gammas);
   const own =
     given.increments === undefined
@@ -258,7 +261,7 @@ export function readSde(problem: unknown, copy: boolean): Sde {
   const levelOf = (doubled: boolean): Level => {
     const count = doubled ? steps / 2 : steps;
     const mesh = { start: span.start, step: (span.end - span.start) / count, steps: count };
-    const model = modelOf(equation, { ...mesh, scheme, brownian: !increments });
+    const model = modelOf(equation, { ...mesh, scheme, precision, brownian: !increments });
     const { weights, noises } = model;
     return {
       model,

@@ -2,7 +2,12 @@ import type { NdArray } from '../../core/arrays';
 import { failure } from '../../core/errors';
 import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
-import { type EnsembleJob, type EnsemblePlan, sampleCount } from '../../kernels/ensemble/job';
+import {
+  type EnsembleJob,
+  type EnsemblePlan,
+  isSingle,
+  sampleCount,
+} from '../../kernels/ensemble/job';
 import { meshTimes } from '../arguments';
 import type { Level, Sde } from './problem';
 import { quantilesOf } from './quantiles';
@@ -36,6 +41,27 @@ export function blowUp(path: number, time: number, seed: number, advice: string)
   );
 }
 
+/** A state of this size leaves its terms 13 digits of room in float32. */
+const LEAST_SINGLE = 1e-25;
+
+function checkSingleRange(mean: Float64Array, variance: Float64Array, dimension: number): void {
+  const sizes = new Float64Array(dimension);
+  mean.forEach(
+    (value, at) =>
+      (sizes[at % dimension] = Math.max(
+        sizes[at % dimension],
+        Math.abs(value),
+        Math.sqrt(variance[at]),
+      )),
+  );
+  const small = sizes.findIndex((size) => size > 0 && size < LEAST_SINGLE);
+  if (small >= 0)
+    throw failure(
+      'OVERFLOW',
+      `x${small + 1} stays under ${LEAST_SINGLE}, where its terms underflow float32. Rescale it, or take precision 64.`,
+    );
+}
+
 /** The mean and the variance of one run, whose statistics start at `first`. */
 function* momentsOf(
   sde: Sde,
@@ -66,6 +92,7 @@ function* momentsOf(
         `The mean overflows float64 at t = ${meshTimes(sde.span, plan.steps)[Math.floor(i / dimension)]}. Rescale the state.`,
       );
   });
+  if (isSingle(plan)) checkSingleRange(mean.data, variance.data, dimension);
   return [mean, variance];
 }
 

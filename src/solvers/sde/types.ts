@@ -1,6 +1,6 @@
 import type { NdArray } from '../../core/arrays';
 import type { Order } from '../../core/order';
-import type { BackendType } from '../../core/settings';
+import type { BackendType, Precision } from '../../core/settings';
 import type { Noise } from '../../noise/processes';
 import type { Formula, Params } from '../arguments';
 
@@ -34,6 +34,8 @@ export interface SdeProblem {
   step?: number;
   /** `'hybrid'` is for rough noise that is correlated, and `'implicit'` for stiff drift too. The default is `'euler'`. */
   scheme?: SdeScheme;
+  /** 32 sums the history and draws the noise in float32, which gives a seed other paths. The default is 64. */
+  precision?: Precision;
   /** The default is 1, or the number in `increments`. */
   paths?: number;
   /** The number of the first path, 0 by default: an ensemble can be run in parts. */
