@@ -18,6 +18,7 @@ import {
   type SuiteContext,
   type Target,
 } from '../harness/report';
+import { roughBergomi, sdeVariants } from './sde-schemes';
 import { brusselator, BRUSSELATOR, ENSEMBLE } from './solvers-problems';
 
 /** The peers take seconds for each call. */
@@ -131,7 +132,12 @@ async function sde({ peers, threadCounts }: SuiteContext, targets: Target[]): Pr
 
 export const solvers: Suite = async (context) => {
   const targets: Target[] = [];
-  const results = [...(await ode(context, targets)), ...(await sde(context, targets))];
+  const results = [
+    ...(await ode(context, targets)),
+    ...(await sde(context, targets)),
+    ...(await sdeVariants(targets)),
+    ...(await roughBergomi(context.peers, targets)),
+  ];
   await context.peers.clear();
   if (context.maxSize >= 2 ** 24) {
     const threads = Math.max(...context.threadCounts);

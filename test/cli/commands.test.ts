@@ -172,6 +172,31 @@ describe('simulate', () => {
     ).toEqual(['y1', 'y2']);
   });
 
+  test('an SDE gives observables with their errors', () => {
+    const words =
+      'simulate -a 0.6 --drift -x --diffusion 1 -i 1 --steps 50 --paths 40 --seed 1 --scheme hybrid --antithetic --estimate-bias --precision 32 --observable square=x^2';
+    const { observables, lastBias } = JSON.parse(hpfracc(`${words} --json`).stdout);
+    const expected = solveFractionalSde({
+      alpha: 0.6,
+      drift: '-x',
+      diffusion: 1,
+      x0: 1,
+      tSpan: [0, 1],
+      steps: 50,
+      paths: 40,
+      seed: 1,
+      scheme: 'hybrid',
+      antithetic: true,
+      estimateBias: true,
+      precision: 32,
+      observables: { square: 'x^2' },
+    });
+    for (const [name, value] of Object.entries(expected.observables.square))
+      expectClose(observables.square[name], value, 1e-4);
+    expectClose(lastBias[0], expected.bias.data.at(-1), 1e-3);
+    expect(hpfracc(words).stderr).toMatch(/square = [\d.]+ ± [\d.]+, with a bias of about/);
+  });
+
   test('an SDE gives what the library does for the seed that it reports', () => {
     const { stdout, stderr } = hpfracc(
       'simulate -a 0.75 --drift -x --diffusion 0.3*x -i 1 --steps 50 --paths 40',

@@ -100,6 +100,16 @@ test.each([
     'INVALID_EXPRESSION',
     'z',
   ],
+  [
+    () => solveFractionalSdeOnCluster({ ...SDE, observables: { a: () => 1 } }, { redis }),
+    'NOT_SUPPORTED',
+    'observables',
+  ],
+  [
+    () => solveFractionalSdeOnCluster({ ...SDE, antithetic: true, paths: 7 }, { redis }),
+    'INVALID_VALUE',
+    'even',
+  ],
   [() => solveFractionalSdeOnCluster({ ...SDE, drift: 'z' }, { redis }), 'INVALID_EXPRESSION', 'z'],
   [
     () => solveFractionalSdeOnCluster({ ...SDE, paths: 1e9 }, { redis }),

@@ -40,6 +40,8 @@ onTheGpu(() => {
       () => hpfracc.solveFractionalOde({ alpha: 0.5, rhs: '-y', y0: 1, tSpan: [0, 1], steps: 4 }),
     ],
     ['is a function', () => hpfracc.solveFractionalSde({ ...SDE, drift: () => 0 })],
+    ['"implicit"', () => hpfracc.solveFractionalSde({ ...SDE, scheme: 'implicit' })],
+    ['precision 32', () => hpfracc.solveFractionalSde({ ...SDE, precision: 32 })],
     ['spectral', () => caputo.compute(Math.sin, [0, 1], { scheme: 'spectral', backend: 'gpu' })],
   ])('what it has no kernel for is refused, never swapped: %s', (what, call) => {
     expect(call).toThrow(failure('NOT_SUPPORTED', what));

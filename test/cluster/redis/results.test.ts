@@ -45,6 +45,8 @@ test('ensembles are those of the local call, and leave nothing behind', async ()
       96,
     ],
     [{ ...SDE, noise: { type: 'fbm', hurst: 0.7 } }, 77],
+    [{ ...SDE, scheme: 'hybrid', precision: 32 }, 77],
+    [{ ...SDE, scheme: 'implicit', paths: 100 }, 33],
     [{ ...wild, onNonFinite: 'exclude', paths: 60 }, 1],
   ]) {
     const progress = [];
@@ -58,6 +60,22 @@ test('ensembles are those of the local call, and leave nothing behind', async ()
     );
     expect(progress).toEqual(progress.map((_, i) => (i + 1) / progress.length));
   }
+  const priced = {
+    ...SDE,
+    scheme: 'hybrid',
+    antithetic: true,
+    estimateBias: true,
+    keepFinal: false,
+    observables: { call: 'max(x1 - 0.2, 0)' },
+  };
+  const [found, expected] = [
+    await solveFractionalSdeOnCluster(priced, { redis, jobSize: 77 }),
+    local(priced),
+  ];
+  expect(found.final.shape).toEqual([0, 2]);
+  for (const [name, value] of Object.entries(expected.observables.call))
+    expect(found.observables.call[name] / value).toBeCloseTo(1, 11);
+  expected.bias.data.forEach((value, i) => expect(found.bias.data[i]).toBeCloseTo(value, 11));
   const error = await thrownBy(() => local(wild));
   expect(error.code).toBe('ERR_HPFRACC_BLOW_UP');
   expect(
@@ -130,11 +148,11 @@ test('sweeps are those of the local calls', async () => {
       ],
     };
     const [lost, found] = await solveFractionalOdeOnCluster(risky, options);
-    const [{ error }, expected] = solveFractionalOde(risky);
+    const [{ error: own }, expected] = solveFractionalOde(risky);
     expect(found).toEqual(expected);
     expect(lost.error).toMatchObject({
-      code: error.code,
-      time: error.time,
+      code: own.code,
+      time: own.time,
       solution: { y: { shape: [0, 2] } },
     });
     const [{ t, y }] = await solveFractionalOdeOnCluster(ODE, { ...options, every: 60 });
