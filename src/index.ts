@@ -118,6 +118,8 @@ export { solveFractionalOde, solveFractionalOdeAsync } from './solvers/ode';
 export type * from './solvers/ode/types';
 export { solveFractionalSde, solveFractionalSdeAsync } from './solvers/sde';
 export type * from './solvers/sde/types';
+export { simulateRoughHeston, simulateRoughHestonAsync } from './solvers/heston';
+export type { RoughHestonProblem } from './solvers/heston/problem';
 export type { KernelEvent } from './backends/events';
 export { version } from './host/package';
 export { linspace } from './core/linspace';

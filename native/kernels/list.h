@@ -7,12 +7,15 @@
 #include "kernels/chebyshev/job.h"
 #include "kernels/collocation/job.h"
 #include "kernels/ensemble/job.h"
+#include "kernels/heston/job.h"
 #include "kernels/map/job.h"
+#include "kernels/noise/job.h"
 #include "kernels/product/job.h"
 
 namespace hpfracc {
 
 template <template <class...> class Of>
-using VectorJobs = Of<CollocationJob, EnsembleJob, ProductJob, MapJob, ChebyshevJob>;
+using VectorJobs =
+    Of<CollocationJob, EnsembleJob, HestonJob, NoiseJob, ProductJob, MapJob, ChebyshevJob>;
 
 }  // namespace hpfracc

@@ -4,9 +4,11 @@ import { ensemble } from './ensemble';
 import { explicitOde } from './explicit-ode';
 import { exponentialSum } from './exponential-sum';
 import { hartley } from './hartley';
+import { heston } from './heston';
 import { historySum } from './history-sum';
 import { map } from './map';
 import { mittagLeffler } from './mittag-leffler';
+import { noise } from './noise';
 import { product } from './product';
 import { resumeSum } from './resume-sum';
 
@@ -23,4 +25,6 @@ export const KERNELS = {
   product,
   map,
   chebyshev,
+  heston,
+  noise,
 };

@@ -1,13 +1,15 @@
+import { findBackend } from '../backends/devices';
+import { jsKernels } from '../backends/js';
 import { cachedTable } from '../core/cache';
 import { readChoice, unexpected, unexpectedNumber } from '../core/errors';
-import { copySamples } from '../core/layout';
 import { MAX_FOURIER_LENGTH } from '../core/limits';
 import { readNumber, readRecord } from '../core/options';
 import { inPieces, type Steps } from '../core/steps';
 import { productTrapezoid } from '../history/schemes/trapezoid';
+import { perform } from '../kernels/description';
 import { hartleyTransform } from '../kernels/hartley/transform';
 import type { Kernels } from '../kernels/kernels';
-import { normalPair, uniformPair } from '../numerics/philox';
+import type { Process } from '../kernels/noise/job';
 import { reciprocalGamma } from '../special/reciprocal-gamma';
 
 /** A process that starts at 0. */
@@ -28,99 +30,46 @@ interface Draw {
   readonly steps: number;
   readonly noises: number;
   readonly step: number;
+  /** Set for the process itself, from 0, as [paths, steps + 1, noises]. */
+  readonly summed?: boolean;
 }
 
 /** Gives [paths, steps, noises]. */
 export type Sampler = (draw: Draw, kernels: Kernels) => Steps<Float64Array>;
 
-/** Fills [paths, length, noises] series by series. `filler` gives a function that writes runs of one. */
-function* fillSeries(
-  draw: Draw,
-  length: number,
-  to: Float64Array,
-  filler: (path: number, component: number, first: number) => (begin: number, end: number) => void,
-): Steps<Float64Array> {
-  for (let path = 0; path < draw.paths; path++) {
-    for (let component = 0; component < draw.noises; component++) {
-      yield* inPieces(
-        length,
-        filler(draw.firstPath + path, component, path * length * draw.noises + component),
-        4096,
-      );
-      yield;
-    }
-  }
-  return to;
+/** The GPU has no kernel for noise, so the processor draws what it is to use. */
+function drawingKernels(kernels: Kernels): Kernels {
+  if (kernels.has('noise')) return kernels;
+  const native = findBackend('native');
+  return typeof native === 'string' ? jsKernels : native;
 }
 
-/** `shape` makes a function of each series' standard normal numbers, which gets them in order. */
-function fromNormals(
-  draw: Draw,
-  length: number,
+function* sample(
+  { seed, firstPath, paths, steps, noises, summed = false }: Draw,
   kernels: Kernels,
-  shape: () => (normal: number, n: number) => number,
+  process: Process,
+  scale: number,
 ): Steps<Float64Array> {
-  const { seed, noises } = draw;
-  const to = kernels.allocate(draw.paths * length * noises);
-  return fillSeries(draw, length, to, (path, component, first) => {
-    const next = shape();
-    return (begin, end) => {
-      for (let n = begin; n < end; n += 2) {
-        const { re, im } = normalPair(seed, path, component, n / 2);
-        to[first + n * noises] = next(re, n);
-        if (n + 1 < end) to[first + (n + 1) * noises] = next(im, n + 1);
-      }
-    };
-  });
+  const output = kernels.allocate(paths * (steps + Number(summed)) * noises);
+  const job = { process, scale, seed, firstPath, steps, noises, summed, output };
+  yield* perform(drawingKernels(kernels).noise, job);
+  return output;
 }
 
 function ornsteinUhlenbeck(rate: number): Sampler {
   return (draw, kernels) => {
     const x = rate * draw.step;
-    const decay = Math.expm1(-x);
     const deviation = Math.sqrt(draw.step * (x === 0 ? 1 : -Math.expm1(-2 * x) / (2 * x)));
-    return fromNormals(draw, draw.steps, kernels, () => {
-      let level = 0;
-      return (normal) => {
-        const increment = decay * level + deviation * normal;
-        level += increment;
-        return increment;
-      };
-    });
+    return sample(draw, kernels, { kind: 'ornstein_uhlenbeck', decay: Math.expm1(-x) }, deviation);
   };
 }
 
-/** By the method of Chambers, Mallows and Stuck. */
 function levy(a: number, skewness: number): Sampler {
   const tilt = a === 1 || a === 2 ? 0 : skewness * Math.tan((Math.PI * a) / 2);
-  const [shift, factor] = [Math.atan(tilt), (1 + tilt * tilt) ** (0.5 / a)];
-  return (draw, kernels) => {
-    const { seed, noises, step } = draw;
-    const scale = factor * step ** (1 / a);
-    const increment = (v: number, w: number): number => {
-      if (a !== 1)
-        return (
-          ((scale * Math.sin(a * v + shift)) / Math.cos(v)) *
-          (Math.cos((1 - a) * v - shift) / (w * Math.cos(v))) ** (1 / a - 1)
-        );
-      const lean = Math.PI / 2 + skewness * v;
-      return (
-        ((2 * step) / Math.PI) *
-        (lean * Math.tan(v) - skewness * Math.log((Math.PI * w * Math.cos(v)) / (2 * lean * step)))
-      );
-    };
-    const to = kernels.allocate(draw.paths * draw.steps * noises);
-    return fillSeries(draw, draw.steps, to, (path, component, first) => (begin, end) => {
-      for (let n = begin; n < end; n++) {
-        const { re, im } = uniformPair(seed, path, component, n);
-        to[first + n * noises] = increment(Math.PI * (re - 0.5), -Math.log(im));
-      }
-    });
-  };
+  const process: Process = { kind: 'stable', stability: a, skewness, shift: Math.atan(tilt) };
+  const factor = (1 + tilt * tilt) ** (0.5 / a);
+  return (draw, kernels) => sample(draw, kernels, process, factor * draw.step ** (1 / a));
 }
-
-/** Values in the embeddings of one group of paths, which bounds the memory beside the result. */
-const GROUP_SIZE = 2 ** 20;
 
 /** √(λ/length) for each eigenvalue λ of the circulant matrix that holds the covariance of unit steps. */
 function* circulantRoots(hurst: number, length: number, kernels: Kernels): Steps<Float64Array> {
@@ -139,41 +88,11 @@ function* circulantRoots(hurst: number, length: number, kernels: Kernels): Steps
 /** Exact, by embedding the covariance in a circulant matrix, which the Hartley transform makes diagonal. */
 function fbm(hurst: number): Sampler {
   return function* (draw, kernels): Steps<Float64Array> {
-    const { paths, steps, noises } = draw;
-    const length = 2 * 2 ** Math.ceil(Math.log2(steps));
+    const length = 2 * 2 ** Math.ceil(Math.log2(draw.steps));
     const roots = yield* cachedTable(`fbm ${hurst} ${length} ${kernels.name}`, () =>
       circulantRoots(hurst, length, kernels),
     );
-    const scale = draw.step ** hurst;
-    const result = kernels.allocate(paths * steps * noises);
-    const group = Math.ceil(GROUP_SIZE / (length * noises));
-    for (let first = 0; first < paths; first += group) {
-      const some = {
-        ...draw,
-        firstPath: draw.firstPath + first,
-        paths: Math.min(group, paths - first),
-      };
-      const weighted = yield* fromNormals(
-        some,
-        length,
-        kernels,
-        () =>
-          (normal, k): number =>
-            scale * roots[k] * normal,
-      );
-      const series = yield* hartleyTransform(kernels, { length, stride: noises }, weighted);
-      yield* copySamples(
-        noises,
-        steps,
-        series,
-        length,
-        0,
-        result.subarray(first * steps * noises),
-        steps,
-        0,
-      );
-    }
-    return result;
+    return yield* sample(draw, kernels, { kind: 'circulant', roots }, draw.step ** hurst);
   };
 }
 

@@ -1,7 +1,6 @@
 import { selectKernels } from '../backends/select';
 import type { NdArray } from '../core/arrays';
 import { checkSize, MAX_EQUATIONS, MAX_STEPS, MAX_VALUES } from '../core/limits';
-import { allocate } from '../core/memory';
 import { readPositive, readRecord, readSeed, readWhole } from '../core/options';
 import { type BackendType, readBackend } from '../core/settings';
 import { runToEnd } from '../core/steps';
@@ -36,7 +35,11 @@ export function readFirstPath(firstPath: unknown, paths: number): number {
   return readWhole('firstPath', firstPath ?? 0, 0, Number.MAX_SAFE_INTEGER - paths);
 }
 
-function draw(given: Record<string, unknown>, samplerFor: (steps: number) => Sampler): NdArray {
+function draw(
+  given: Record<string, unknown>,
+  samplerFor: (steps: number) => Sampler,
+  summed: boolean = false,
+): NdArray {
   const steps = readWhole('steps', given.steps, 1, MAX_STEPS);
   const paths = readWhole('paths', given.paths ?? 1, 1, MAX_VALUES);
   const noises = readWhole('noises', given.noises ?? 1, 1, MAX_EQUATIONS);
@@ -50,9 +53,10 @@ function draw(given: Record<string, unknown>, samplerFor: (steps: number) => Sam
     steps,
     noises,
     step,
+    summed,
   };
   const data = runToEnd(samplerFor(steps)(wanted, selectKernels(backend)));
-  return { data, shape: [paths, steps, noises] };
+  return { data, shape: [paths, steps + Number(summed), noises] };
 }
 
 /**
@@ -75,14 +79,6 @@ export function noiseIncrements(options: NoiseOptions): NdArray {
  */
 export function fractionalBrownianMotion(options: FbmOptions): NdArray {
   const given = readRecord('options', options, [...NAMES, 'hurst']);
-  const {
-    data: increments,
-    shape: [paths, steps],
-  } = draw(given, (count) => readHurst('hurst', given.hurst, count));
-  const data = allocate(paths * (steps + 1));
-  for (let path = 0, from = 0, to = 0; path < paths; path++, to++) {
-    data[to] = 0;
-    for (let n = 0; n < steps; n++, to++) data[to + 1] = data[to] + increments[from++];
-  }
-  return { data, shape: [paths, steps + 1] };
+  const { data, shape } = draw(given, (steps) => readHurst('hurst', given.hurst, steps), true);
+  return { data, shape: shape.slice(0, 2) };
 }

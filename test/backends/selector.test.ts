@@ -253,6 +253,19 @@ describe('on the real backends', () => {
     seed: 1,
   };
   const ODE = { alpha: 0.5, rhs: '-y', y0: 1, tSpan: [0, 1], steps: 100 };
+  const HESTON = {
+    alpha: 0.6,
+    v0: 0.02,
+    theta: 0.06,
+    lambda: 0.3,
+    nu: 0.3,
+    rho: -0.7,
+    tEnd: 1,
+    steps: 50,
+    paths: 100,
+    seed: 1,
+  };
+  const periodic = hpfracc.createFractionalDerivative('marchaud', 0.5, { boundary: 'periodic' });
   const CALLS = [
     ['historySum', () => caputo.compute(t, t)],
     [
@@ -263,9 +276,11 @@ describe('on the real backends', () => {
           t.map((s) => s * s),
         ),
     ],
-    ['hartley', () => hpfracc.fractionalBrownianMotion({ hurst: 0.7, steps: 1000, seed: 1 }).data],
+    ['hartley', () => periodic.compute(t.subarray(1), 1)],
     ['mittagLeffler', () => hpfracc.mittagLeffler(t, 0.7)],
     ['ensemble', () => hpfracc.solveFractionalSde(SDE).variance.data],
+    ['noise', () => hpfracc.fractionalBrownianMotion({ hurst: 0.7, steps: 1000, seed: 1 }).data],
+    ['heston', () => hpfracc.simulateRoughHeston(HESTON).variance.data],
   ];
   const use = (options) => {
     const selector = new IntelligentBackendSelector(options);

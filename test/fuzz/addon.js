@@ -79,6 +79,13 @@ function work() {
       noise,
       seed: 1,
     });
+  const drawn = { steps: 21, paths: 3, noises: 2, seed: 1 };
+  h.noiseIncrements({ ...drawn, noise: { type: 'ornstein_uhlenbeck', rate: 2 } });
+  h.noiseIncrements({ ...drawn, noise: { type: 'levy', stability: 1, skewness: 0.5 } });
+  h.noiseIncrements({ ...drawn, noise: { type: 'fbm', hurst: 0.3 } });
+  for (const steps of [1, 1100]) h.fractionalBrownianMotion({ hurst: 0.7, steps, seed: 1 });
+  const heston = { alpha: 0.6, v0: 0.02, theta: 0.06, lambda: 0.3, nu: 0.3, rho: -0.7, tEnd: 1 };
+  h.simulateRoughHeston({ ...heston, steps: 99, paths: 35, keepPaths: true, every: 7, seed: 1 });
   const layer = new ml.FractionalGraphConvolution({
     inputDim: 11,
     outputDim: 11,

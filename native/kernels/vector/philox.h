@@ -51,5 +51,29 @@ HPFRACC_INLINE void normalPairs(std::uint64_t seed, const double* paths, std::si
   }
 }
 
+// Two numbers in (0, 1) for each counter, as the parts of a cell. A counter's words are the index,
+// the component and the halves of the path. Several registers go through the rounds together, since
+// each round waits for the one before.
+template <std::size_t Count>
+HPFRACC_INLINE void uniformCells(std::uint64_t seed, Vec (&words)[Count][4], Cell (&to)[Count]) {
+  HPFRACC_UNROLL
+  for (std::uint64_t round = 0; round < 10; ++round) {
+    const Vec key0 = broadcastBits(seed + round * 0x9e3779b9);
+    const Vec key1 = broadcastBits((seed >> 32) + round * 0xbb67ae85);
+    HPFRACC_UNROLL
+    for (auto& c : words) {
+      const Vec product0 = wordProduct(c[0], broadcastBits(0xd2511f53));
+      const Vec product1 = wordProduct(c[2], broadcastBits(0xcd9e8d57));
+      c[0] = shiftDown<32>(product1) ^ c[1] ^ key0;
+      c[2] = shiftDown<32>(product0) ^ c[3] ^ key1;
+      c[1] = product1;
+      c[3] = product0;
+    }
+  }
+  HPFRACC_UNROLL
+  for (std::size_t i = 0; i < Count; ++i)
+    to[i] = {toUniform(words[i][0], words[i][1]), toUniform(words[i][2], words[i][3])};
+}
+
 }  // namespace
 }  // namespace hpfracc

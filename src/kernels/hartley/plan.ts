@@ -1,3 +1,4 @@
+import { cached } from '../../core/cache';
 import { allocate } from '../../core/memory';
 import { inPieces, type Steps } from '../../core/steps';
 import { SpectralPlan } from '../fft/spectrum';
@@ -58,4 +59,8 @@ export function* buildHartleyPlan(length: number): Steps<HartleyPlan> {
     }
   });
   return plan;
+}
+
+export function cachedHartleyPlan(length: number): Steps<HartleyPlan> {
+  return cached(`hartley ${length}`, () => buildHartleyPlan(length));
 }

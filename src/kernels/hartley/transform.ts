@@ -1,9 +1,8 @@
-import { cached } from '../../core/cache';
 import type { Layout } from '../../core/layout';
 import type { Steps } from '../../core/steps';
 import { perform } from '../description';
 import type { Kernels } from '../kernels';
-import { buildHartleyPlan } from './plan';
+import { cachedHartleyPlan } from './plan';
 
 /** The Hartley transform of each series. */
 export function* hartleyTransform(
@@ -11,7 +10,7 @@ export function* hartleyTransform(
   { length, stride }: Layout,
   input: Float64Array,
 ): Steps<Float64Array> {
-  const plan = yield* cached(`hartley ${length}`, () => buildHartleyPlan(length));
+  const plan = yield* cachedHartleyPlan(length);
   const output = kernels.allocate(input.length);
   yield* perform(kernels.hartley, { plan, input, output, length, stride });
   return output;

@@ -1,0 +1,45 @@
+import { runToEnd, type Steps } from '../../core/steps';
+import { HESTON_DIMENSION } from '../../kernels/heston/job';
+import type { AsyncControl } from '../arguments';
+import { type Progress, runWithControl } from '../progress';
+import { summarise } from '../sde/ensemble';
+import type { Sde } from '../sde/problem';
+import type { SdeSolution } from '../sde/types';
+import { simulateHestonPaths } from './paths';
+import { readRoughHeston, type RoughHeston, type RoughHestonProblem } from './problem';
+
+function* simulate(heston: RoughHeston, onProgress?: Progress): Steps<SdeSolution> {
+  const ensemble = yield* simulateHestonPaths(heston, onProgress);
+  // A summary reads the sizes and the options of an SDE, and nothing of its model.
+  const plan = { ...heston.plan, x0: new Float64Array(HESTON_DIMENSION) };
+  return yield* summarise({ ...heston, plan } as unknown as Sde, ensemble);
+}
+
+/**
+ * Simulates the rough Heston model by the inverse-Gaussian scheme of Abi Jaber and Attal, in a time
+ * linear in the steps. The first component is the log price, from 0, and the second the integrated
+ * variance, which never decreases. A seed gives the same paths on any number of threads.
+ *
+ * @throws `ERR_HPFRACC_INVALID_VALUE` for a parameter out of range, or if rho·nu is so far above
+ * lambda that the price needs more steps to be a martingale.
+ * @throws `ERR_HPFRACC_NOT_SUPPORTED` on the gpu backend.
+ *
+ * @example
+ * simulateRoughHeston({ alpha: 0.6, v0: 0.02, theta: 0.06, lambda: 0.3, nu: 0.3, rho: -0.7, tEnd: 1, steps: 100, paths: 4096, seed: 1 });
+ */
+export function simulateRoughHeston(problem: RoughHestonProblem): SdeSolution {
+  return runToEnd(simulate(readRoughHeston(problem)));
+}
+
+/**
+ * As `simulateRoughHeston`, but leaves the event loop free.
+ *
+ * @example
+ * await simulateRoughHestonAsync({ alpha: 0.6, v0: 0.02, theta: 0.06, lambda: 0.3, nu: 0.3, rho: -0.7, tEnd: 1, steps: 100, paths: 4096 }, { onProgress: console.log });
+ */
+export function simulateRoughHestonAsync(
+  problem: RoughHestonProblem,
+  control?: AsyncControl,
+): Promise<SdeSolution> {
+  return runWithControl(control, (onProgress) => simulate(readRoughHeston(problem), onProgress));
+}
