@@ -16,6 +16,7 @@ import { history } from './suites/history';
 import { limits } from './suites/limits';
 import { mittagLefflerSuite } from './suites/mittag-leffler';
 import { ml } from './suites/ml';
+import { noise } from './suites/noise';
 import { ode } from './suites/ode';
 import { precision } from './suites/precision';
 import { selector } from './suites/selector';
@@ -31,6 +32,7 @@ const SUITES = new Map<string, Suite>([
   ['difference', difference],
   ['ode', ode],
   ['solvers', solvers],
+  ['noise', noise],
   ['selector', selector],
   ['precision', precision],
   ['ml', ml],
