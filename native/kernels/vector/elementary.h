@@ -92,6 +92,19 @@ HPFRACC_INLINE Cell rotation(Vec x) {
           select(odd, cosine, sine) ^ signBit(less(broadcast(1.5), quadrant))};
 }
 
+// radius·(cos + i·sin)(2π·turns), for |turns| up to 2^50. It doubles an angle within ±π/4, which
+// takes no choice of quadrant. So its error is a few units in the last place of the radius.
+HPFRACC_INLINE Cell polarInTurns(Vec radius, Vec turns) {
+  static constexpr auto kSine = taylor<8, true>(-1, 1, 2);
+  static constexpr auto kCosine = taylor<9, true>(-1, 0, 2);
+  const Vec halves = mulAdd(turns, broadcast(2), broadcast(kRounder));
+  const Vec x = negMulAdd(halves - kRounder, broadcast(0.5), turns) * std::numbers::pi;
+  const Vec sine = x * polynomial(x * x, kSine);
+  const Vec signedRadius = radius ^ shiftUp<63>(halves);
+  const Vec chord = (signedRadius + signedRadius) * sine;
+  return {negMulAdd(chord, sine, signedRadius), chord * polynomial(x * x, kCosine)};
+}
+
 // |arg z| / π for a finite z ≠ 0, exact on the axes.
 HPFRACC_INLINE Vec halfTurns(Cell z) {
   static constexpr auto kTaylor = taylor<21, false>(-1, 1, 2);

@@ -64,8 +64,8 @@ HPFRACC_INLINE void uniformCells(std::uint64_t seed, Vec (&words)[Count][4], Cel
     for (auto& c : words) {
       const Vec product0 = wordProduct(c[0], broadcastBits(0xd2511f53));
       const Vec product1 = wordProduct(c[2], broadcastBits(0xcd9e8d57));
-      c[0] = shiftDown<32>(product1) ^ c[1] ^ key0;
-      c[2] = shiftDown<32>(product0) ^ c[3] ^ key1;
+      c[0] = shiftDown<32>(product1) ^ (c[1] ^ key0);
+      c[2] = shiftDown<32>(product0) ^ (c[3] ^ key1);
       c[1] = product1;
       c[3] = product0;
     }

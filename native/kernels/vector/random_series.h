@@ -10,7 +10,7 @@ namespace {
 inline constexpr std::array<double, 8> kLaneNumbers{0, 1, 2, 3, 4, 5, 6, 7};
 
 struct RandomSeries {
-  static constexpr std::size_t kTogether = kRegisters > 16 ? 4 : 2;
+  static constexpr std::size_t kTogether = 4;
   // Pairs are drawn in multiples of this, so the cells must have room for as many.
   static constexpr std::size_t kGrain = kTogether * kLanes;
 
@@ -39,11 +39,8 @@ struct RandomSeries {
     uniforms(first, count, cells);
     for (double* at = cells; at < cells + 2 * count; at += kCell)
       store(at, logarithm(load(at)) * -2);
-    for (double* at = cells; at < cells + 2 * count; at += kCell) {
-      const Vec radius = squareRoot(load(at));
-      const Cell direction = rotation(load(at + kLanes) * (2 * std::numbers::pi));
-      storeCell(at, {radius * direction.re, radius * direction.im});
-    }
+    for (double* at = cells; at < cells + 2 * count; at += kCell)
+      storeCell(at, polarInTurns(squareRoot(load(at)), load(at + kLanes)));
   }
 
   std::uint64_t seed;
