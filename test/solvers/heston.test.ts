@@ -7,6 +7,7 @@ import {
   solveFractionalOde,
 } from '../../src';
 import { settings } from '../../src/core/settings';
+import exactLaws from '../fixtures/heston.json';
 import { failure } from '../support/errors';
 import { expectClose, expectSameBits, maxAbs, maxDifference } from '../support/numbers';
 import { onEachCpuTarget, onEachInstructionSet, onTheGpu } from '../support/targets';
@@ -151,6 +152,15 @@ test.each([
 });
 
 onEachCpuTarget(() => {
+  test.each(exactLaws)(
+    '$problem.steps long steps have the exact law of the scheme',
+    ({ problem, values }) => {
+      const solution = simulateRoughHeston({ ...problem, paths: 10000, seed: 2 });
+      for (const [w, s, expected] of values)
+        expectMean(solution, (x, u) => exp(w * x - s * u), expected);
+    },
+  );
+
   test('without nu the variance is the closed form, to first order in the step', () => {
     const problem = { ...ROUGH, lambda: 2, nu: 0, paths: 3 };
     const errors = [500, 1000].map((steps) => {

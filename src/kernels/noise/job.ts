@@ -1,6 +1,6 @@
-/** A process, as its increments are computed from random numbers. Each is times the job's scale. */
+/** How increments are computed from random numbers. The job's scale multiplies them. */
 export type Process =
-  /** A standard normal number, plus `decay` times the sum of the increments so far, which is not scaled. */
+  /** scale·(a standard normal number) + decay·(the sum of the increments so far) */
   | { readonly kind: 'ornstein_uhlenbeck'; readonly decay: number }
   /** By the method of Chambers, Mallows and Stuck. `shift` is atan(skewness·tan(π·stability/2)). */
   | {

@@ -1,18 +1,13 @@
 import { runToEnd, type Steps } from '../../core/steps';
-import { HESTON_DIMENSION } from '../../kernels/heston/job';
 import type { AsyncControl } from '../arguments';
 import { type Progress, runWithControl } from '../progress';
-import { summarise } from '../sde/ensemble';
-import type { Sde } from '../sde/problem';
 import type { SdeSolution } from '../sde/types';
 import { simulateHestonPaths } from './paths';
 import { readRoughHeston, type RoughHeston, type RoughHestonProblem } from './problem';
+import { summariseHeston } from './summary';
 
 function* simulate(heston: RoughHeston, onProgress?: Progress): Steps<SdeSolution> {
-  const ensemble = yield* simulateHestonPaths(heston, onProgress);
-  // A summary reads the sizes and the options of an SDE, and nothing of its model.
-  const plan = { ...heston.plan, x0: new Float64Array(HESTON_DIMENSION) };
-  return yield* summarise({ ...heston, plan } as unknown as Sde, ensemble);
+  return yield* summariseHeston(heston, yield* simulateHestonPaths(heston, onProgress));
 }
 
 /**

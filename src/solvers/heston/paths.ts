@@ -39,8 +39,9 @@ export function* simulateHestonPaths(heston: RoughHeston, onProgress?: Progress)
       samples: rowsOf(samples),
       statistics,
     });
-    // The last mean of the log price, which any overflow before it has reached.
-    if (!Number.isFinite(statistics[1 + 2 * plan.steps * HESTON_DIMENSION]))
+    // The state is a running sum, so an overflow at any step shows in the last means.
+    const last = 1 + 2 * plan.steps * HESTON_DIMENSION;
+    if (!Number.isFinite(statistics[last]) || !Number.isFinite(statistics[last + 2]))
       throw failure(
         'OVERFLOW',
         'The variance overflows float64. Rescale v0, theta, lambda, nu or tEnd.',
