@@ -48,7 +48,8 @@ struct NoiseJob {
                               : process == Process::kStable  ? 3
                                                              : 1;
     require(parameters.size() == count, "the parameters do not fit the process");
-    require(!output.empty() && output.size() % (length() * noises) == 0,
+    const std::size_t pathSize = length() * noises;
+    require(pathSize > 0 && !output.empty() && output.size() % pathSize == 0,
             "the output does not fit the steps");
     require(!overlap(output, parameters), "arrays overlap");
   }

@@ -14,7 +14,6 @@ class HestonBlock {
   explicit HestonBlock(const HestonJob& job)
       : job_(job),
         plan_(job.plan),
-        weights_{plan_.weights, plan_.weights},
         levels_(std::max<std::size_t>(1, levelsFor(plan_.steps))),
         history_(PathHistory<VectorLanes>::doubles(levels_)),
         statistics_(job.statistics.size()) {}
@@ -149,7 +148,7 @@ class HestonBlock {
   Row numbers_{};
   const HestonJob& job_;
   const HestonPlan& plan_;
-  HistoryPlan weights_[2];  // Of the drifts and of the shocks.
+  HistoryPlan weights_[2]{plan_.weights, plan_.weights};  // Of the drifts and of the shocks.
   std::size_t levels_;
   Scratch history_;
   Scratch statistics_;
