@@ -7,7 +7,8 @@ import type { Steps } from '../core/steps';
 import { mergeStatistics, PATH_BLOCK, sampleCount } from '../kernels/ensemble/job';
 import { readFirstPath } from '../noise/samples';
 import { readSde, type Sde } from '../solvers/sde/problem';
-import { type Ensemble, statisticsLength, summarise } from '../solvers/sde/summary';
+import type { Ensemble } from '../solvers/sde/solution';
+import { statisticsLength, summarise } from '../solvers/sde/summary';
 import type { SdeSolution } from '../solvers/sde/types';
 import { type Campaign, type Cut, errorOf, type Proposal, USUAL_JOBS } from './campaign';
 import {

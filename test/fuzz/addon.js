@@ -86,6 +86,21 @@ function work() {
   for (const steps of [1, 1100]) h.fractionalBrownianMotion({ hurst: 0.7, steps, seed: 1 });
   const heston = { alpha: 0.6, v0: 0.02, theta: 0.06, lambda: 0.3, nu: 0.3, rho: -0.7, tEnd: 1 };
   h.simulateRoughHeston({ ...heston, steps: 99, paths: 35, keepPaths: true, every: 7, seed: 1 });
+  for (const more of [
+    { scheme: 'implicit', antithetic: true },
+    { scheme: 'hybrid', precision: 32, estimateBias: true },
+    { scheme: 'implicit', drift: (_, x) => [-x[0], 1] },
+  ])
+    h.solveFractionalSde({
+      ...problem,
+      drift: ['-x1^3', 'x1'],
+      diffusion: 0.1,
+      x0: [1, 0],
+      steps: 98,
+      paths: 34,
+      seed: 1,
+      ...more,
+    });
   const layer = new ml.FractionalGraphConvolution({
     inputDim: 11,
     outputDim: 11,

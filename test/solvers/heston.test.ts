@@ -296,3 +296,31 @@ onTheGpu(() => {
     expect(() => simulateRoughHeston(ROUGH)).toThrow(failure('NOT_SUPPORTED', 'rough Heston'));
   });
 });
+
+test('observables are the sample means of the last state, which need not be kept', () => {
+  const problem = {
+    alpha: 0.6,
+    v0: 0.02,
+    theta: 0.06,
+    lambda: 0.3,
+    nu: 0.3,
+    rho: -0.7,
+    tEnd: 1,
+    steps: 600,
+    paths: 300,
+    seed: 1,
+    backend: 'js',
+  };
+  const { mean, variance } = simulateRoughHeston(problem);
+  const { final, observables } = simulateRoughHeston({
+    ...problem,
+    keepFinal: false,
+    observables: { scaled: 'x2 / v0' },
+  });
+  expect(final.shape).toEqual([0, 2]);
+  expect(observables.scaled.mean).toBeCloseTo(mean.data.at(-1) / 0.02, 12);
+  expect(observables.scaled.standardError).toBeCloseTo(
+    Math.sqrt(variance.data.at(-1) / 300) / 0.02,
+    12,
+  );
+});

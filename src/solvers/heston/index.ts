@@ -1,13 +1,18 @@
 import { runToEnd, type Steps } from '../../core/steps';
 import type { AsyncControl } from '../arguments';
 import { type Progress, runWithControl } from '../progress';
+import { momentsOf, solutionOf } from '../sde/solution';
 import type { SdeSolution } from '../sde/types';
 import { simulateHestonPaths } from './paths';
 import { readRoughHeston, type RoughHeston, type RoughHestonProblem } from './problem';
-import { summariseHeston } from './summary';
 
 function* simulate(heston: RoughHeston, onProgress?: Progress): Steps<SdeSolution> {
-  return yield* summariseHeston(heston, yield* simulateHestonPaths(heston, onProgress));
+  const ensemble = yield* simulateHestonPaths(heston, onProgress);
+  return yield* solutionOf(
+    heston,
+    ensemble,
+    momentsOf(ensemble.statistics, 1, heston.plan.steps, heston.dimension),
+  );
 }
 
 /**

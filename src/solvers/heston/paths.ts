@@ -1,6 +1,6 @@
 import { likelyBackend } from '../../backends/select';
 import { failure } from '../../core/errors';
-import { allocate } from '../../core/memory';
+import { allocate, joinArrays } from '../../core/memory';
 import { settings } from '../../core/settings';
 import type { Steps } from '../../core/steps';
 import { perform } from '../../kernels/description';
@@ -8,7 +8,7 @@ import { PATH_BLOCK, sampleCount } from '../../kernels/ensemble/job';
 import { hestonWork } from '../../kernels/heston';
 import { HESTON_DIMENSION } from '../../kernels/heston/job';
 import type { Progress } from '../progress';
-import type { Ensemble } from '../sde/ensemble';
+import type { Ensemble } from '../sde/solution';
 import type { RoughHeston } from './problem';
 
 /** Steps in one kernel call, in JS and for each native thread: some tens of milliseconds. */
@@ -24,19 +24,23 @@ function batchPaths({ plan: { steps }, paths, kernels }: RoughHeston): number {
 
 /** No path fails by itself: the steps keep the variance from 0 up, so only the scale can be too large. */
 export function* simulateHestonPaths(heston: RoughHeston, onProgress?: Progress): Steps<Ensemble> {
-  const { plan, paths, firstPath, kernels } = heston;
-  const final = kernels.allocate(paths * HESTON_DIMENSION);
-  const samples = kernels.allocate(final.length * sampleCount(plan));
+  const { plan, paths, keepFinal, observables, kernels } = heston;
+  const [batch, sampled] = [batchPaths(heston), sampleCount(plan) * HESTON_DIMENSION];
+  const final = kernels.allocate((keepFinal ? paths : Math.min(paths, batch)) * HESTON_DIMENSION);
+  const samples = kernels.allocate(paths * sampled);
   const statistics = allocate(1 + 2 * (plan.steps + 1) * HESTON_DIMENSION).fill(0);
-  for (let first = 0, batch = batchPaths(heston); first < paths; first += batch) {
+  const observed = new Float64Array(observables?.length ?? 1);
+  for (let first = 0; first < paths; first += batch) {
     const end = Math.min(first + batch, paths);
-    const rowsOf = (array: Float64Array): Float64Array =>
-      array.subarray(first * (array.length / paths), end * (array.length / paths));
+    const firstPath = heston.firstPath + first;
+    const fine = final
+      .subarray(keepFinal ? first * HESTON_DIMENSION : 0)
+      .subarray(0, (end - first) * HESTON_DIMENSION);
     yield* perform(kernels.heston, {
       plan,
-      firstPath: firstPath + first,
-      final: rowsOf(final),
-      samples: rowsOf(samples),
+      firstPath,
+      final: fine,
+      samples: samples.subarray(first * sampled, end * sampled),
       statistics,
     });
     // The state is a running sum, so an overflow at any step shows in the last means.
@@ -46,7 +50,13 @@ export function* simulateHestonPaths(heston: RoughHeston, onProgress?: Progress)
         'OVERFLOW',
         'The variance overflows float64. Rescale v0, theta, lambda, nu or tEnd.',
       );
+    if (observables) yield* observables.add({ firstPath, fine }, observed);
     onProgress?.(end / paths);
   }
-  return { final, samples, statistics, failed: { paths: [], times: [] } };
+  return {
+    final: keepFinal ? final : allocate(0),
+    samples,
+    statistics: joinArrays([statistics, observed.subarray(1)]),
+    failed: { paths: [], times: [] },
+  };
 }

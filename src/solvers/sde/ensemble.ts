@@ -5,7 +5,8 @@ import { meshTimes } from '../arguments';
 import type { Progress } from '../progress';
 import { batchPaths, doubledIncrements, incrementsOf, stepBatch } from './batch';
 import type { Level, Sde } from './problem';
-import { blowUp, type Ensemble, momentCount, summarise } from './summary';
+import type { Ensemble } from './solution';
+import { blowUp, momentCount, summarise } from './summary';
 import type { SdeSolution } from './types';
 
 const ADVICE = {

@@ -1,19 +1,19 @@
 import { selectCpuKernels, selectKernels } from '../../backends/select';
-import { checkFinite, copyValues, flatValues, inspectArray, isArrayLike } from '../../core/arrays';
+import { checkFinite, copyValues, flatValues, inspectArray } from '../../core/arrays';
 import { failure, readChoice, unexpected } from '../../core/errors';
 import { checkSize, MAX_VALUES } from '../../core/limits';
 import { allocate } from '../../core/memory';
-import { readFlag, readNumber, readRecord, readSeed, readWhole } from '../../core/options';
+import { readFlag, readRecord, readSeed, readWhole } from '../../core/options';
 import { readBackend, readPrecision } from '../../core/settings';
-import { type EnsemblePlan, isSingle, sampleCount } from '../../kernels/ensemble/job';
+import { type EnsemblePlan, isSingle } from '../../kernels/ensemble/job';
 import type { Kernels } from '../../kernels/kernels';
 import { type Noise, readNoise, type Sampler } from '../../noise/processes';
-import { readFirstPath } from '../../noise/samples';
-import { readEach, readOrders, readSpan, readState, readSteps, type TimeSpan } from '../arguments';
+import { readOrders, readSpan, readState, readSteps, type TimeSpan } from '../arguments';
 import { type Equation, readEquation } from './equation';
 import { checkFbmIntegral } from './existence';
 import { modelOf, type SdeModel } from './model';
 import { Observables } from './observables';
+import { readSampling, type Sampling, SHARED_OPTIONS } from './sampling';
 import type { SdeScheme } from './types';
 
 /** A run with some number of steps. */
@@ -23,19 +23,14 @@ export interface Level {
 }
 
 /** A checked problem. */
-export interface Sde extends Level {
+export interface Sde extends Level, Sampling {
   readonly equation: Equation;
   /** The run with half the steps, if the bias is wanted. */
   readonly coarse: Level | undefined;
   readonly observables: Observables | undefined;
   readonly span: TimeSpan;
-  readonly paths: number;
-  readonly firstPath: number;
   /** The caller's increments, or how to draw them. Undefined where the kernel draws them itself. */
   readonly increments: Float64Array | Sampler | undefined;
-  readonly keepFinal: boolean;
-  readonly keepPaths: boolean;
-  readonly quantiles: readonly number[] | undefined;
   readonly exclude: boolean;
   readonly kernels: Kernels;
 }
@@ -49,26 +44,16 @@ const NAMES = [
   'correlation',
   'x0',
   'tSpan',
-  'steps',
-  'step',
   'scheme',
   'precision',
-  'paths',
   'antithetic',
-  'observables',
   'estimateBias',
-  'keepFinal',
-  'firstPath',
-  'seed',
   'noise',
   'increments',
-  'keepPaths',
-  'quantiles',
-  'every',
   'onNonFinite',
   'params',
   'define',
-  'backend',
+  ...SHARED_OPTIONS,
 ];
 
 /** The kernels interpolate with 12 nodes, which would serve up to 3. */
@@ -118,13 +103,6 @@ function readIncrements(
   const values = copy ? copyValues(array, allocate(array.size)) : flatValues(array);
   checkFinite(array, values);
   return { values, paths: shape[0] };
-}
-
-function readQuantiles(given: unknown): number[] | undefined {
-  if (given === undefined) return undefined;
-  if (!isArrayLike(given) || given.length > 1e4)
-    throw unexpected('INVALID_TYPE', 'quantiles', 'an array of up to 10000 probabilities', given);
-  return readEach('quantiles', given, given.length, (name, value) => readNumber(name, value, 0, 1));
 }
 
 /** Below this order, the Euler scheme overstates the covariance of a step with its ΔW by over 6%. */
@@ -235,24 +213,11 @@ export function readSde(problem: unknown, copy: boolean): Sde {
   if (noise?.type === 'fbm')
     checkFbmIntegral(equation, (given.noise as Extract<Noise, { type: 'fbm' }>).hurst);
 
-  const keepFinal = readFlag('keepFinal', given.keepFinal, true);
-  const keepPaths = readFlag('keepPaths', given.keepPaths);
   const coupled = readFlag('estimateBias', given.estimateBias);
-  const quantiles = readQuantiles(given.quantiles);
-  const interval = Math.min(
-    readWhole('every', given.every ?? 1, 1, Number.MAX_SAFE_INTEGER),
-    steps,
-  );
-  const every = keepPaths || quantiles ? interval : 0;
-  if (keepFinal) checkSize('the final values', paths * x0.length);
-  checkSize('the means and variances', 2 * (steps + 1) * x0.length);
-  checkSize(
-    'the paths to keep, which a larger "every" thins',
-    Math.max(paths, quantiles?.length ?? 0) * sampleCount({ steps, every }) * x0.length,
-  );
+  const sampling = readSampling(given, steps, x0.length, paths);
+  const { firstPath, every } = sampling;
   if (increments)
     checkSize('the increments of a block of paths', Math.min(paths, 32) * steps * equation.noises);
-  const firstPath = readFirstPath(given.firstPath, paths);
   const exclude =
     readChoice('onNonFinite', given.onNonFinite ?? 'throw', ['throw', 'exclude']) === 'exclude';
   checkTogether(given, { steps, paths, firstPath, increments, exclude });
@@ -280,12 +245,8 @@ export function readSde(problem: unknown, copy: boolean): Sde {
         ? undefined
         : new Observables(given.observables, equation, span.end, antithetic, coupled),
     span,
-    paths,
-    firstPath,
+    ...sampling,
     increments,
-    keepFinal,
-    keepPaths,
-    quantiles,
     exclude,
     kernels: kernelsFor(model, given.backend),
   };

@@ -1,26 +1,11 @@
-import type { NdArray } from '../../core/arrays';
 import { failure } from '../../core/errors';
-import { allocate } from '../../core/memory';
 import type { Steps } from '../../core/steps';
-import {
-  type EnsembleJob,
-  type EnsemblePlan,
-  isSingle,
-  sampleCount,
-} from '../../kernels/ensemble/job';
+import { type EnsemblePlan, isSingle } from '../../kernels/ensemble/job';
 import { meshTimes } from '../arguments';
 import type { Level, Sde } from './problem';
-import { quantilesOf } from './quantiles';
+import { type Ensemble, type Moments, momentsOf, solutionOf } from './solution';
 import { checkStability } from './stability';
 import type { SdeSolution } from './types';
-
-/**
- * The results of a range of paths, laid out as in EnsembleJob. Its statistics go on, with no count of their
- * own, with those of the coarse run and those of the observables.
- */
-export interface Ensemble extends Pick<EnsembleJob, 'final' | 'samples' | 'statistics'> {
-  readonly failed: SdeSolution['failed'];
-}
 
 /** Of a run's statistics, without their count. */
 export function momentCount({ steps, x0 }: Pick<EnsemblePlan, 'steps' | 'x0'>): number {
@@ -62,79 +47,44 @@ function checkSingleRange(mean: Float64Array, variance: Float64Array, dimension:
     );
 }
 
-/** The mean and the variance of one run, whose statistics start at `first`. */
-function* momentsOf(
+/** Of one run, whose statistics start at `first`. */
+function* checkedMoments(
   sde: Sde,
   { plan, model }: Level,
   statistics: Float64Array,
   first: number,
-): Steps<NdArray[]> {
-  const dimension = plan.x0.length;
-  const [mean, variance] = [1, Math.max(1, statistics[0] - 1)].map((divisor, part) => {
-    const data = allocate(momentCount(plan) / 2);
-    for (let i = 0; i < data.length; i++) data[i] = statistics[first + 2 * i + part] / divisor;
-    return { data, shape: [plan.steps + 1, dimension] };
-  });
+): Steps<Moments> {
+  const { dimension } = sde;
+  const moments = momentsOf(statistics, first, plan.steps, dimension);
+  const [mean, variance] = [moments.mean.data, moments.variance.data];
   if (!model.newton)
     yield* checkStability(
       sde.equation,
       plan,
-      mean.data,
-      variance.data,
+      mean,
+      variance,
       plan.doubled ? 'The run with half the steps, for estimateBias,' : 'The run',
     );
-  // The paths are finite, so these can only have overflowed.
-  variance.data.forEach((value, i) => {
-    if (Number.isNaN(value)) variance.data[i] = Infinity;
-    if (!Number.isFinite(mean.data[i]))
-      throw failure(
-        'OVERFLOW',
-        `The mean overflows float64 at t = ${meshTimes(sde.span, plan.steps)[Math.floor(i / dimension)]}. Rescale the state.`,
-      );
-  });
-  if (isSingle(plan)) checkSingleRange(mean.data, variance.data, dimension);
-  return [mean, variance];
+  // The paths are finite, so it can only have overflowed.
+  const lost = mean.findIndex((value) => !Number.isFinite(value));
+  if (lost >= 0) {
+    const time = meshTimes(sde.span, plan.steps)[Math.floor(lost / dimension)];
+    throw failure('OVERFLOW', `The mean overflows float64 at t = ${time}. Rescale the state.`);
+  }
+  if (isSingle(plan)) checkSingleRange(mean, variance, dimension);
+  return moments;
 }
 
-export function* summarise(
-  sde: Sde,
-  { final, samples, statistics, failed }: Ensemble,
-): Steps<SdeSolution> {
-  const { plan, paths } = sde;
-  const { steps, seed, every } = plan;
-  const [t, sampled, dimension] = [meshTimes(sde.span, steps), sampleCount(plan), plan.x0.length];
+export function* summarise(sde: Sde, ensemble: Ensemble): Steps<SdeSolution> {
+  const { plan, coarse, dimension } = sde;
+  const { statistics, failed } = ensemble;
   if (statistics[0] === 0)
-    throw blowUp(failed.paths[0], failed.times[0], seed, 'No path stayed finite.');
-
-  const [mean, variance] = yield* momentsOf(sde, sde, statistics, 1);
-  const solution: SdeSolution = {
-    t,
-    mean,
-    variance,
-    final: { data: final, shape: [final.length / dimension, dimension] },
-    seed,
-    failed,
-  };
-  if (sde.coarse) {
-    const [bias] = yield* momentsOf(sde, sde.coarse, statistics, 1 + momentCount(plan));
-    bias.data.forEach((value, i) => (bias.data[i] = value - mean.data[2 * i - (i % dimension)]));
-    solution.bias = bias;
-  }
-  if (sde.observables)
-    solution.observables = sde.observables.estimates(
-      statistics[0],
-      statistics.subarray(statistics.length + 1 - sde.observables.length),
-    );
-  if (every > 0)
-    solution.sampleTimes = Float64Array.from(
-      { length: sampled },
-      (_, i) => t[Math.min(i * every, steps)],
-    );
-  if (sde.keepPaths) solution.paths = { data: samples, shape: [paths, sampled, dimension] };
-  if (sde.quantiles)
-    solution.quantiles = {
-      data: yield* quantilesOf(samples, paths, sde.quantiles),
-      shape: [sde.quantiles.length, sampled, dimension],
-    };
-  return solution;
+    throw blowUp(failed.paths[0], failed.times[0], plan.seed, 'No path stayed finite.');
+  const solution = yield* solutionOf(sde, ensemble, yield* checkedMoments(sde, sde, statistics, 1));
+  if (!coarse) return solution;
+  const { mean: bias } = yield* checkedMoments(sde, coarse, statistics, 1 + momentCount(plan));
+  bias.data.forEach(
+    (value, i) => (bias.data[i] = value - solution.mean.data[2 * i - (i % dimension)]),
+  );
+  return { ...solution, bias };
 }
