@@ -30,8 +30,8 @@ struct SumKernels {
   // Writes 2·capacity values, in a form that only the `fft` beside it understands.
   void (*transformWeights)(const HistoryPlan&, double* spectrum, const Team&);
   void (*stepPaths)(const PathStep&);
-  // In single precision only.
-  void (*normalQuads)(const QuadRequest&) = nullptr;
+  // In single precision only: replaces two rows of random words by four of normal numbers.
+  void (*normalQuads)(double* rows) = nullptr;
 };
 
 template <class Job>

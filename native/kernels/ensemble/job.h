@@ -37,19 +37,11 @@ struct PathStep {
   const void* const* factors;
   std::size_t levels;
   void* memory;
+  bool hasDrift;
   std::size_t n;
   const double* drift;
   const double* shock;
   double offset;
-  double* to;
-};
-
-// For four rows of normal numbers: those of steps 4·index to 4·index + 3 of a block of paths.
-struct QuadRequest {
-  std::uint64_t seed;
-  const std::uint64_t* paths;
-  std::size_t component;
-  std::size_t index;
   double* to;
 };
 
@@ -118,6 +110,11 @@ struct EnsembleJob {
   std::span<double> statistics;
   EnsembleExtras extras;
 
+  // False if it is the constant 0.
+  [[nodiscard]] bool hasDrift(std::size_t component) const {
+    const std::size_t constant = program.outputs[component] - program.inputs;
+    return constant >= program.constants.size() || program.constants[constant] != 0;
+  }
   [[nodiscard]] bool hasLocalTerms() const { return program.outputs.size() == 3 * plan.x0.size(); }
 
   // Throws std::invalid_argument unless the sizes agree and no result overlaps another array.

@@ -134,8 +134,8 @@ class PathBlock {
       return;
     }
     const auto sum = plan_.single() ? singleSums().stepPaths : stepPaths;
-    sum({&plan_.weights[2 * i], &tables_.factors[2 * i], levels_, memory, n, drift, shock,
-         plan_.x0[i], to});
+    sum({&plan_.weights[2 * i], &tables_.factors[2 * i], levels_, memory, job_.hasDrift(i), n,
+         drift, shock, plan_.x0[i], to});
   }
 
   void record(std::size_t n) {

@@ -44,8 +44,9 @@ class PathHistory {
     return (4 * kLeafSize + kRun + 6 * P * levels) * kPathBlock;
   }
 
-  HPFRACC_SHARED PathHistory(const Plan* plans, std::size_t levels, Real* memory)
-      : plans_(plans), levels_(levels), memory_(memory) {}
+  HPFRACC_SHARED PathHistory(const Plan* plans, std::size_t levels, Real* memory,
+                             bool hasDrift = true)
+      : plans_(plans), levels_(levels), memory_(memory), first_(hasDrift ? 0 : 1) {}
 
   // Takes the drift and the shock of step n, and writes offset plus the sum so far.
   HPFRACC_SHARED void push(std::size_t n, const Real* drift, const Real* shock, Real offset,
@@ -85,7 +86,7 @@ class PathHistory {
   HPFRACC_SHARED void advance(std::size_t leaf) const {
     std::size_t completed = 0;
     while (completed < levels_ && (leaf >> completed) % 2 == 1) ++completed;
-    for (std::size_t s = 0; s < 2; ++s) {
+    for (std::size_t s = first_; s < 2; ++s) {
       const Real* samples = pathRow(source(s), kLeafSize);
       Lanes::template multiply<P>(PathProducts{{{plans_[s].leafToNodes, P, samples, kLeafSize}}},
                                   pathRow(moments(0, s), leaf % 2 * P));
@@ -103,7 +104,7 @@ class PathHistory {
         // The later box of the pair before touches the earlier box of this one.
         const auto across = [&](std::size_t s) {
           return Term{plans_[s].transfers + level * 4 * P * P + box * P, 2 * P, moments(level, s),
-                      (box + 1) * P};
+                      s < first_ ? 0 : (box + 1) * P};
         };
         const Term down{plans_[0].parentToChildren + box * P, 2 * P,
                         parent < 2 ? nullptr : pathRow(locals(level + 1), parent % 2 * P),
@@ -131,7 +132,7 @@ class PathHistory {
     const std::size_t depth = std::min(n, kLeafSize + offset);
     const auto recent = [&](std::size_t s) {
       return Term{plans_[s].weights + depth, -1, pathRow(source(s), kLeafSize + offset - depth),
-                  depth};
+                  s < first_ ? 0 : depth};
     };
     const Term distant{plans_[0].nodesToLeaf + offset, kLeafSize, pathRow(locals(0), leaf % 2 * P),
                        leaf < 2 ? 0 : P};
@@ -141,6 +142,8 @@ class PathHistory {
   const Plan* plans_;
   std::size_t levels_;
   Real* memory_;
+  // The first source that is not always 0.
+  std::size_t first_;
 };
 
 }  // namespace

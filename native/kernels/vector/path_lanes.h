@@ -56,8 +56,8 @@ inline PathTables pathTables(const HistoryPlan& plan, const void* factors) {
 inline void stepPaths(const PathStep& step) {
   const PathTables tables[2]{pathTables(step.plans[0], step.factors[0]),
                              pathTables(step.plans[1], step.factors[1])};
-  const PathHistory<VectorLanes, Real, PathTables> history(tables, step.levels,
-                                                           static_cast<Real*>(step.memory));
+  const PathHistory<VectorLanes, Real, PathTables> history(
+      tables, step.levels, static_cast<Real*>(step.memory), step.hasDrift);
   if (step.n > 0 && step.n % kLeafSize == 0) history.advance(step.n / kLeafSize - 1);
 #ifdef HPFRACC_SINGLE
   float rows[3][kPathBlock];

@@ -31,8 +31,7 @@ class PathNoise {
     paths_ = paths;
     for (std::size_t lane = 0; lane < kPathBlock; ++lane) {
       const std::uint64_t path = job_.firstPath + first + lane;
-      streams_[lane] = job_.plan.antithetic ? path / 2 : path;
-      numbers_[lane] = std::bit_cast<double>(streams_[lane]);
+      numbers_[lane] = std::bit_cast<double>(job_.plan.antithetic ? path / 2 : path);
       factors_[lane] = (job_.plan.antithetic && path % 2 == 1 ? -1 : 1) *
                        (job_.plan.doubled ? std::numbers::sqrt2 / 2 : 1);
     }
@@ -61,11 +60,15 @@ class PathNoise {
     double* drawn = pathRow(normals_.data(), j * group_);
     const std::size_t fine = plan.doubled ? 2 * n : n;
     const std::size_t place = fine & (group_ - 1);
-    if (place == 0 && plan.single())
-      singleSums().normalQuads({plan.seed, streams_, j, fine / 4, drawn});
-    for (std::size_t i = 0; place == 0 && !plan.single() && i < kPathBlock; i += kTogether * kLanes)
-      normalPairs<kTogether>(plan.seed, numbers_ + i, j, fine / 2, drawn + i,
+    for (std::size_t i = 0; place == 0 && i < kPathBlock; i += kTogether * kLanes) {
+      if (plan.single())
+        wordQuads<kTogether>(plan.seed, numbers_ + i, j, fine / 4, drawn + i,
                              drawn + kPathBlock + i);
+      else
+        normalPairs<kTogether>(plan.seed, numbers_ + i, j, fine / 2, drawn + i,
+                               drawn + kPathBlock + i);
+    }
+    if (place == 0 && plan.single()) singleSums().normalQuads(drawn);
     const double* own = pathRow(drawn, place);
     for (std::size_t i = 0; i < kPathBlock; i += kLanes)
       store(to + i, (plan.doubled ? load(own + i) + load(own + kPathBlock + i) : load(own + i)) *
@@ -78,8 +81,7 @@ class PathNoise {
   Scratch normals_;
   std::size_t first_ = 0;
   std::size_t paths_ = 0;
-  // The number of each path's stream, also as the bits of a double, and the factor for its normals.
-  std::uint64_t streams_[kPathBlock]{};
+  // The number of each path's stream, as the bits of a double, and the factor for its normals.
   double numbers_[kPathBlock]{};
   double factors_[kPathBlock]{};
 };
