@@ -11,7 +11,11 @@ test('the addon has the kernels of the list, and no others', () => {
 
 test.each(all)('%s has a cost on each backend that runs it, and on no other', (_, kernel) => {
   const backends = ['js', 'native', 'gpu'].filter((backend) => kernel[backend]);
-  for (const costs of Object.values(kernel.costs)) expect(Object.keys(costs)).toEqual(backends);
+  const [first, ...others] = Object.values(kernel.costs).map((costs) => Object.keys(costs));
+  expect(first).toEqual(backends);
+  // The GPU takes only the first kind of ensemble.
+  const rest = kernel === KERNELS.ensemble ? ['js', 'native'] : backends;
+  for (const names of others) expect(names).toEqual(rest);
 });
 
 test('each kind of work belongs to one kernel, and the keys of the timings have room for all', () => {

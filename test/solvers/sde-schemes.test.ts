@@ -176,7 +176,7 @@ onEachCpuTarget(() => {
     const [coarse, fine] = [100, 200].map(
       (steps) =>
         solve({ ...STIFF, steps, scheme: 'implicit', antithetic: true }).mean.data.at(-1) -
-        0.041536336710388575,
+        0.04153633671038857,
     );
     expect(Math.abs(coarse)).toBeLessThan(1e-5);
     expectClose(coarse / fine, 2, 0.02);

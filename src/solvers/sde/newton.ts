@@ -74,7 +74,7 @@ function solve(builder: Builder, rows: readonly Row[], right: Value[]): [Value[]
   });
   for (let k = rows.length - 1; k >= 0; k--) {
     for (const [j, value] of rows[k]) if (j > k) right[k] = less(right[k], value, right[j]);
-    right[k] = builder.apply('divide', right[k], rows[k].get(k) as Value);
+    right[k] = builder.apply('divide', right[k], rows[k].get(k));
   }
   return [right, sign];
 }
