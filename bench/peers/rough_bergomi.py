@@ -30,6 +30,9 @@ def prepare(
     remainder = scale * np.sqrt(1 / (2 * hurst) - 1 / gamma**2)
     levels = np.log(xi * h) / 2 - eta**2 / 4 * (h * np.arange(steps)) ** (2 * hurst)
 
+    # Once glibc has freed an array this large, it reuses its memory for smaller ones.
+    np.ones(2**21).sum()
+
     def block() -> Array:
         own, rest, other = random.standard_normal((3, BLOCK, steps))
         rough = fft.irfft(fft.rfft(own, length) * spectrum, length)[:, : steps - 1]
