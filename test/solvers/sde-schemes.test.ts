@@ -154,6 +154,19 @@ onEachTarget(() => {
     }
   });
 
+  test('true growth is no instability', () => {
+    const spiral = {
+      ...BASE,
+      alpha: 1,
+      drift: ['6 x1 + 3 x2', '6 x2 - 3 x1'],
+      diffusion: 0.1,
+      x0: [1, 0],
+      steps: 2000,
+      antithetic: true,
+    };
+    expectClose(solve(spiral).mean.data.at(-2), Math.exp(6) * Math.cos(3), 0.01);
+  });
+
   test('an unstable run is an error that names the remedy', () => {
     for (const more of [
       {},
@@ -161,6 +174,12 @@ onEachTarget(() => {
       { x0: 0.04, antithetic: true },
       { drift: '-40 * tanh(x)' },
       { steps: 5 },
+      { steps: 1 },
+      { steps: 2 },
+      { drift: '1 - exp(x)', x0: 30 },
+      { drift: '-50 x', diffusion: 1e-200, x0: 1e-200 },
+      { alpha: 1, drift: ['40 x2', '-40 x1'], x0: [0, 0] },
+      { alpha: 2, drift: '-2000 x' },
     ])
       expect(() => solve({ ...STIFF, ...more })).toThrow(
         failure('BLOW_UP', /unstable.*"implicit"/),
