@@ -265,9 +265,12 @@ onTheStandIn(() => {
 
   test('under auto, an SDE that it cannot run never reaches it', () => {
     preferGpu({ operationType: 'sde', dataSize: 70 * 64, dataShape: [64, 70] });
-    const callsFor = (more) => change('calls', () => hpfracc.solveFractionalSde({ ...SDE, paths: 64, ...more }));
+    const callsFor = (more) =>
+      change('calls', () => hpfracc.solveFractionalSde({ ...SDE, paths: 64, ...more }));
     expect(callsFor({ scheme: 'hybrid' })).toBeGreaterThan(0);
-    expect([{ scheme: 'implicit' }, { precision: 32 }, { drift: () => 0 }].map(callsFor)).toEqual([0, 0, 0]);
+    expect([{ scheme: 'implicit' }, { precision: 32 }, { drift: () => 0 }].map(callsFor)).toEqual([
+      0, 0, 0,
+    ]);
   });
 
   test('under auto, a kernel that disagrees costs one warning and no wrong number', () => {

@@ -6,7 +6,7 @@ const integrals = new Float64Array(SQUARE);
 
 /**
  * From a polynomial's values at the nodes to those of its integral of order μ ≤ 1. For Legendre's
- * polynomials that is k!·θ^μ·P_k^(−μ,μ)(2θ − 1) / Γ(k + μ + 1), with Jacobi's (Askey, 1975).
+ * polynomials that is k!·θ^μ·P_k^(−μ,μ)(2θ − 1) / Γ(k + μ + 1), with Jacobi's.
  */
 export function integrationMatrix(mu: number, { nodes, toLegendre, count }: Tables): Float64Array {
   const first = reciprocalGamma(1 + mu);
