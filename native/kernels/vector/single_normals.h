@@ -21,12 +21,12 @@ inline void normalQuads(double* rows) {
   float angles[kPairs];
   float signs[kPairs];
   for (std::size_t i = 0; i < kPairs; ++i) {
-    const auto bits = std::bit_cast<std::int32_t>(
-        static_cast<float>(static_cast<std::int32_t>((radial[i] >> 1) | 1)));
-    const std::int32_t power =
-        (bits - std::bit_cast<std::int32_t>(std::numbers::sqrt2_v<float> / 2)) >> 23;
-    const auto rest = std::bit_cast<float>(bits - (power << 23));
-    powers[i] = static_cast<float>(power - 31);
+    const auto bits = std::bit_cast<std::uint32_t>(
+        static_cast<float>(static_cast<std::int32_t>((radial[i] >> 1U) | 1U)));
+    const std::uint32_t power =
+        (bits - std::bit_cast<std::uint32_t>(std::numbers::sqrt2_v<float> / 2)) >> 23U;
+    const auto rest = std::bit_cast<float>(bits - (power << 23U));
+    powers[i] = static_cast<float>(static_cast<std::int32_t>(power) - 31);
     ratios[i] = (rest - 1) / (rest + 1);
     angles[i] = static_cast<float>(static_cast<std::int32_t>(angular[i])) *
                 (std::numbers::pi_v<float> * 0x1p-32F);
@@ -47,11 +47,11 @@ inline void normalQuads(double* rows) {
                ratio * series(ratio * ratio, {-4.F / 9, -4.F / 7, -4.F / 5, -4.F / 3, -4}));
     const Vec radius = squareRoot(square) * load(signs + i);
     const Vec x = load(angles + i);
-    store(normals + i, radius * series(x * x, {1.F / 479001600, -1.F / 3628800, 1.F / 40320,
+    store(normals + i, radius * series(x * x, {1.F / 479001600.F, -1.F / 3628800, 1.F / 40320,
                                                -1.F / 720, 1.F / 24, -0.5F, 1}));
-    store(normals + kPairs + i,
-          radius * x *
-              series(x * x, {-1.F / 39916800, 1.F / 362880, -1.F / 5040, 1.F / 120, -1.F / 6, 1}));
+    store(normals + kPairs + i, radius * x *
+                                    series(x * x, {-1.F / 39916800.F, 1.F / 362880, -1.F / 5040,
+                                                   1.F / 120, -1.F / 6, 1}));
   }
   for (std::size_t path = 0; path < kPathBlock; ++path) {
     rows[path] = normals[2 * path];
