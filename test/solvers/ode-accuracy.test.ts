@@ -1,3 +1,5 @@
+import { gamma } from 'mathjs/number';
+
 import { solveFractionalOde as solve } from '../../src';
 import { expectClose } from '../support/numbers';
 import { onEachCpuTarget } from '../support/targets';
@@ -140,6 +142,18 @@ onEachCpuTarget(() => {
       expectClose(lastRow(solution)[0], expected, 1e-8);
     },
   );
+
+  test('the float64 after a breakpoint is past it, though its distance from the one before rounds to the same', () => {
+    const [alpha, on, off, after] = [
+      0.13, 0.07501676932043307, 0.2094115583884768, 0.20941155838847683,
+    ];
+    const problem = { alpha, rhs: 'on < t < off', params: { on, off }, y0: 0, tSpan: [0, 1] };
+    const expected = ((after - on) ** alpha - (after - off) ** alpha) / gamma(1 + alpha);
+    expect(after - on).toBe(off - on);
+    expectClose(solve({ ...problem, times: [after] }).y.data[0], expected, 1e-8);
+    expectClose(solve({ ...problem, times: [after, 1] }).y.data[0], expected, 1e-8);
+    expectClose(solve({ ...problem, dense: true }).at(after)[0], expected, 1e-8);
+  });
 
   test('a jump that a function hides is found wherever it lies in a step', () => {
     const { uniform } = randomSource(5);

@@ -13,6 +13,8 @@ import { WIDTH } from './tables';
  */
 export class Clock {
   base = 0;
+  /** The next border. A time just past it may round to the same distance from the base. */
+  end = 0;
   length = 0;
   since = 0;
   low = 0;
@@ -51,7 +53,8 @@ export class Clock {
   startSegment(index: number): void {
     const { borders } = this.run;
     this.base = borders[index];
-    this.length = borders[index + 1] - this.base;
+    this.end = borders[index + 1];
+    this.length = this.end - this.base;
     this.since = this.low = 0;
     this.earliest = nextUp(this.base);
     this.latest = nextDown(borders[index + 1]);

@@ -205,7 +205,7 @@ export class Stepper {
     const { dense } = this.control;
     for (; this.rows < times.length; this.rows++) {
       const t = times[this.rows];
-      if (last ? t - clock.base > clock.length : clock.until(t) > h) break;
+      if (last ? t > clock.end : clock.until(t) > h) break;
       writeDenseBasis(Math.min(Math.max((2 * clock.until(t)) / h - 1, -1), 1), basis);
       for (let i = 0, at = (this.firstRow + this.rows) * left.length; i < left.length; i++) {
         let sum = 0;

@@ -14,13 +14,18 @@ inline double before(double t) {
 }
 
 class Clock {
+  // These come first for their alignment.
+  Nodal later_{};
+  Nodal shares_{};
+
  public:
   Clock(const CollocationJob& job, const collocation::Run& run, Model& model)
       : job_(job), run_(run), model_(model) {}
 
   void startSegment(std::size_t index) {
     base = run_.borders[index];
-    length = run_.borders[index + 1] - base;
+    end = run_.borders[index + 1];
+    length = end - base;
     since = low = 0;
     earliest_ = after(base);
     latest_ = before(run_.borders[index + 1]);
@@ -68,6 +73,7 @@ class Clock {
   Nodal rounded{};
   Nodal times{};
   double base = 0;
+  double end = 0;
   double length = 0;
   double since = 0;
   double low = 0;
@@ -77,8 +83,6 @@ class Clock {
   const collocation::Run& run_;
   Model& model_;
   double earliest_ = 0;
-  Nodal later_{};
-  Nodal shares_{};
   Nodals other_;
   double latest_ = 0;
   bool interpolates_ = false;

@@ -150,7 +150,7 @@ class Stepper {
     const std::size_t size = job_.dimension();
     for (; rows_ < run_.times.size(); ++rows_) {
       const double t = run_.times[rows_];
-      if (last ? t - clock_.base > clock_.length : clock_.until(t) > h) break;
+      if (last ? t > clock_.end : clock_.until(t) > h) break;
       const double x = std::clamp(2 * clock_.until(t) / h - 1, -1.0, 1.0);
       Nodal terms;
       double lower = 1;

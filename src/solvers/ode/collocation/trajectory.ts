@@ -45,7 +45,7 @@ export class Trajectory {
     let [low, high] = [0, this.steps - 1];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.shareOf(middle, t) <= 1) high = middle;
+      if (this.reaches(middle, t)) high = middle;
       else low = middle + 1;
     }
     return low;
@@ -72,9 +72,15 @@ export class Trajectory {
   /** Writes the rows for rising times. */
   writeAll(times: Float64Array, begin: number, end: number, to: Float64Array): void {
     for (let row = begin, step = this.locate(times[begin]); row < end; row++) {
-      while (step < this.steps - 1 && this.shareOf(step, times[row]) > 1) step++;
+      while (step < this.steps - 1 && !this.reaches(step, times[row])) step++;
       this.write(step, times[row], to, row * this.size);
     }
+  }
+
+  /** For any step but the last. A border is compared exactly, since y may leap within one float64 after it. */
+  private reaches(step: number, t: number): boolean {
+    const next = this.baseOf(step + 1);
+    return next === this.baseOf(step) ? this.shareOf(step, t) <= 1 : t <= next;
   }
 
   private headerOf(step: number): number {
